@@ -1,0 +1,1 @@
+//! Values: the stored form, the formats in and out, and measures.

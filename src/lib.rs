@@ -1,0 +1,22 @@
+//! Exact, fast spatial queries on the globe, as a PostgreSQL extension.
+//!
+//! Each module uses only those declared above it. All but `pg` are safe Rust that knows nothing
+//! of the server.
+#![deny(unsafe_code)]
+
+pub mod error;
+pub mod interrupt;
+
+pub mod sphere;
+
+pub mod geometry;
+
+pub mod relate;
+
+pub mod prune;
+
+pub mod rtree;
+
+#[cfg(feature = "server")]
+#[allow(unsafe_code)]
+mod pg;

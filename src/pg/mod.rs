@@ -1,0 +1,21 @@
+//! The glue to PostgreSQL, and the only place with `unsafe` code.
+
+#[macro_use]
+mod call;
+
+mod index;
+mod query;
+mod value;
+
+use pgrx::pg_guard;
+
+pgrx::pg_module_magic!();
+
+#[pg_guard]
+pub extern "C-unwind" fn _PG_init() {
+    crate::interrupt::install(|| {
+        pgrx::check_for_interrupts!();
+    });
+    query::init();
+    index::init();
+}

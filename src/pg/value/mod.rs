@@ -1,0 +1,1 @@
+//! The type `geodetic` and the functions that make and read its values.

@@ -1,0 +1,1 @@
+//! Exact comparison of shapes.

@@ -1,0 +1,3 @@
+//! An R-tree in pages.
+
+pub mod filter;

@@ -1,0 +1,1 @@
+//! Rays, arcs, boxes and exact orientation on the unit sphere.
