@@ -1,0 +1,53 @@
+# Each target installs the Debian packages that it lacks. CONTRIBUTING.md has the details.
+#
+#   PG_CONFIG=path  the server to build for; by default the pg_config on PATH
+#   PG=16, PG=18    a private copy of that version instead
+#   QUICK=1         an incremental build of the library, with debug assertions
+#   ARGS='…'        arguments for the tests, the benchmark, the fuzzer or psql
+export PG_CONFIG PG QUICK DESTDIR
+
+.PHONY: all install uninstall deb stage demo psql test soak lint fuzz bench test-data clean
+.NOTPARALLEL:
+
+all:
+	@scripts/build.sh
+
+install:
+	@scripts/install.sh
+
+uninstall:
+	@scripts/install.sh --remove
+
+deb:
+	@scripts/deb.sh
+
+stage: all
+	@scripts/stage.sh
+
+demo: stage
+	@scripts/psql.sh --no-psqlrc --quiet --set=ON_ERROR_STOP=1 --file=sql/demo.sql
+
+psql: stage
+	@scripts/psql.sh $(ARGS)
+
+test: all
+	@scripts/test.sh $(ARGS)
+
+soak: all
+	@ATOLL_SOAK=1 scripts/test.sh $(ARGS)
+
+lint:
+	@scripts/lint.sh
+
+fuzz:
+	@fuzz/run.sh $(ARGS)
+
+bench: all
+	@scripts/bench.sh $(ARGS)
+
+test-data:
+	@scripts/bench.sh --cut-test-data
+
+clean:
+	@scripts/stage.sh --remove
+	cargo clean

@@ -1,0 +1,1 @@
+\echo Use "CREATE EXTENSION atoll" to load this file. \quit

@@ -1,0 +1,60 @@
+//! The private copy of the server that `scripts/stage.sh` made.
+
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+/// The folder with the server's `bin`, `lib` and `extension`, and an empty cluster in `template`.
+pub fn stage() -> &'static Path {
+    static STAGE: LazyLock<PathBuf> = LazyLock::new(|| {
+        let latest = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("stage");
+        let named = std::env::var_os("ATOLL_STAGE").map_or(latest, PathBuf::from);
+        named
+            .canonicalize()
+            .expect("no server is staged: run `make test` or `make stage`")
+    });
+    &STAGE
+}
+
+/// Whether the server has this extension. If not, says that the calling test checks nothing.
+pub fn has_extension(name: &str) -> bool {
+    let found = stage().join(format!("extension/{name}.control")).exists();
+    if !found {
+        let thread = std::thread::current();
+        let test = thread.name().unwrap_or("a test");
+        // Unlike `eprintln!`, this gets past the capture of a passing test's output.
+        let _ = writeln!(
+            std::io::stderr(),
+            "SKIPPED {test}: this server has no {name}"
+        );
+    }
+    found
+}
+
+/// The user and group that servers run as: ours, unless we are root.
+pub fn server_user() -> (u32, u32) {
+    let template = stage().join("template").metadata().unwrap();
+    (template.uid(), template.gid())
+}
+
+/// A program, deaf to the `PG*` variables that could lead it to somebody's real server.
+pub fn isolated(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    for (name, _) in std::env::vars_os() {
+        if name.as_encoded_bytes().starts_with(b"PG") {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
+/// One of the server's programs, run as the server's user.
+pub fn server_program(name: &str) -> Command {
+    let (user, group) = server_user();
+    let mut command = isolated(&stage().join("bin").join(name));
+    command.uid(user).gid(group).current_dir("/");
+    command
+}
