@@ -1,3 +1,43 @@
-//! An R-tree in pages.
+//! An R-tree in pages. `README.md` beside this file gives the invariants and the lock order.
 
 pub mod filter;
+
+mod entry;
+mod extent;
+mod store;
+
+pub mod page;
+
+mod meta;
+
+mod curve;
+mod pack;
+mod sort;
+
+mod choose;
+mod insert;
+mod split;
+
+mod nearest;
+mod search;
+mod walk;
+
+mod check;
+mod vacuum;
+
+mod exercise;
+mod memory;
+
+pub use check::{RowCheck, Summary, check_structure, summarize};
+pub use entry::{Key, RowId, Tree};
+pub use exercise::exercise_pages;
+pub use insert::insert;
+pub use memory::{MemoryLock, MemorySpill, MemoryStore};
+pub use meta::{FORMAT_VERSION, check_format, create};
+pub use nearest::{Nearest, Neighbour};
+pub use pack::Loader;
+pub use search::{Found, Scope, Search};
+pub use sort::{CHUNK_BYTES, Spill};
+pub use store::{Block, Mode, PAGE_BYTES, Page, Store, damaged};
+pub use vacuum::{Swept, vacuum};
+pub use walk::Visit;

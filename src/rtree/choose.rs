@@ -1,0 +1,66 @@
+//! Which child of an inner page takes a new entry, after the revised R*-tree of Beckmann and
+//! Seeger.
+
+use super::entry::RowId;
+use super::extent::{margin, overlap};
+use super::page::{MOST_CHILDREN, Node};
+use crate::sphere::Box3;
+
+/// How many of the children that would grow least are tried for overlap.
+const SHORTLIST: usize = 6;
+
+/// The slot of the smallest child that covers `wanted`, or else of one that can grow to cover it
+/// with little new overlap.
+pub fn child(node: &Node, wanted: &Box3, row: RowId) -> usize {
+    let boxes = node.boxes();
+    let mut growth = [0.0f32; MOST_CHILDREN];
+    let growth = &mut growth[..node.header.count];
+    let positive = |value: f32| if value > 0.0 { value } else { 0.0 };
+    for axis in 0..3 {
+        for ((growth, min), max) in growth.iter_mut().zip(boxes.min[axis]).zip(boxes.max[axis]) {
+            *growth += positive(min - wanted.min[axis]) + positive(wanted.max[axis] - max);
+        }
+    }
+    // Equal boxes are drawn by lot, or equal rows would all go to one child, and the room that
+    // VACUUM makes in the others would never be used. A table block's rows draw the same lot.
+    let lot = |slot| {
+        (node.target(slot).block ^ row.block.wrapping_mul(0x85EB_CA6B)).wrapping_mul(0x9E37_79B1)
+    };
+    let covering = growth
+        .iter()
+        .enumerate()
+        .filter(|&(_, &growth)| growth == 0.0);
+    covering
+        .map(|(slot, _)| slot)
+        .min_by_key(|&slot| (margin(&node.entry(slot).extent).to_bits(), lot(slot)))
+        .unwrap_or_else(|| least_harmful(node, wanted, growth))
+}
+
+fn least_harmful(node: &Node, wanted: &Box3, growth: &mut [f32]) -> usize {
+    let children: Vec<Box3> = node.entries().map(|entry| entry.extent).collect();
+    let mut best = (f32::INFINITY, 0);
+    for _ in 0..SHORTLIST.min(children.len()) {
+        // The bits of floats that are not negative order as the floats do.
+        let slot = (0..growth.len()).min_by_key(|&slot| growth[slot].to_bits());
+        let slot = slot.expect("an inner page has children");
+        growth[slot] = f32::INFINITY;
+        let grown = children[slot].union(wanted);
+        let others = children
+            .iter()
+            .enumerate()
+            .filter(|&(other, _)| other != slot);
+        let harm: f32 = others
+            .map(|(_, other)| match overlap(&grown, other) {
+                0.0 => 0.0,
+                after => after - overlap(&children[slot], other),
+            })
+            .sum();
+        if harm < best.0 {
+            best = (harm, slot);
+        }
+        if harm <= 0.0 {
+            break;
+        }
+    }
+    best.1
+}

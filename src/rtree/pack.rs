@@ -1,0 +1,156 @@
+//! Building an index from all its rows at once.
+//!
+//! Rows are sorted along a curve. A stretch of the curve is not a box, so pages cut from it would
+//! overlap. Instead a long stretch, a *batch*, is halved again and again across its longest side
+//! until each part fills a page. Within a page the curve's order is restored, so that a filter
+//! meets neighbours together. Each level's downlinks are packed in the same way.
+
+use super::entry::{Entry, Key, RowId, Tree, cover};
+use super::page::{Header, capacity};
+use super::sort::{Record, Sorter, Spill};
+use super::store::{Mode, Store};
+use super::{curve, extent, meta};
+use crate::error::Result;
+use crate::interrupt;
+
+/// Inner pages keep this much whatever the leaves do: they are few, and height costs every scan.
+const INNER_FILL_PERCENT: usize = 90;
+
+pub struct Loader<S> {
+    sorter: Sorter<S>,
+}
+
+impl<S: Spill> Loader<S> {
+    /// Sorting takes `budget` bytes of memory, or 20 MB if that is more.
+    pub fn new(spill: S, budget: usize) -> Self {
+        Self {
+            sorter: Sorter::new(spill, budget),
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, key: Key, row: RowId) {
+        let entry = Entry::row(key, row);
+        let place = match key.tree().is_spatial() {
+            true => curve::key(&entry.extent),
+            false => u64::from(row.block) << 16 | u64::from(row.offset),
+        };
+        let order = (key.tree() as u64) << curve::KEY_BITS | place;
+        self.sorter.push(Record { order, entry });
+    }
+
+    /// Writes the index into a store of no blocks, and tells `progress` how many rows are done.
+    pub fn finish(
+        self,
+        store: &impl Store,
+        fill_percent: usize,
+        mut progress: impl FnMut(u64),
+    ) -> Result<()> {
+        meta::create(store);
+        let mut records = self.sorter.sorted().peekable();
+        let mut done = 0u64;
+        for tree in Tree::ALL {
+            let mut packer = Packer {
+                store,
+                tree,
+                fill_percent,
+                levels: vec![Vec::new()],
+            };
+            let batch = packer.batch(0);
+            while let Some(record) =
+                records.next_if(|next| next.order >> curve::KEY_BITS == tree as u64)
+            {
+                if packer.levels[0].len() == batch {
+                    packer.flush(0);
+                    progress(done);
+                }
+                packer.levels[0].push(record);
+                done += 1;
+            }
+            packer.finish()?;
+        }
+        progress(done);
+        Ok(())
+    }
+}
+
+struct Packer<'a, S> {
+    store: &'a S,
+    tree: Tree,
+    fill_percent: usize,
+    /// The entries that wait for a page, from the leaves up.
+    levels: Vec<Vec<Record>>,
+}
+
+impl<S: Store> Packer<'_, S> {
+    fn per_page(&self, level: usize) -> usize {
+        let percent = if level == 0 {
+            self.fill_percent
+        } else {
+            INNER_FILL_PERCENT
+        };
+        (capacity::<S>(self.tree, level as u8) * percent / 100).max(2)
+    }
+
+    /// As many entries as one page of the next level leads to.
+    fn batch(&self, level: usize) -> usize {
+        self.per_page(level) * self.per_page(level + 1)
+    }
+
+    /// Writes the entries that wait at `level`, and hands their downlinks up.
+    fn flush(&mut self, level: usize) {
+        if self.levels.len() == level + 1 {
+            self.levels.push(Vec::new());
+        } else if self.levels[level + 1].len() >= self.batch(level + 1) {
+            self.flush(level + 1);
+        }
+        let mut records = std::mem::take(&mut self.levels[level]);
+        let pages = records.len().div_ceil(self.per_page(level));
+        self.halve(level, &mut records, pages);
+        records.clear();
+        self.levels[level] = records;
+    }
+
+    fn halve(&mut self, level: usize, records: &mut [Record], pages: usize) {
+        interrupt::check();
+        if pages == 1 {
+            return self.write_page(level, records);
+        }
+        let centre = |record: &Record| extent::centre(&record.entry.extent);
+        let spread = extent::around(records.iter().map(|record| extent::at(centre(record))));
+        let axis = extent::greatest_axis(extent::sides(&spread));
+        let middle = records.len() * (pages / 2) / pages;
+        let place = |record: &Record| record.entry.extent.min[axis] + record.entry.extent.max[axis];
+        records.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
+        let (low, high) = records.split_at_mut(middle);
+        self.halve(level, low, pages / 2);
+        self.halve(level, high, pages - pages / 2);
+    }
+
+    fn write_page(&mut self, level: usize, records: &mut [Record]) {
+        records.sort_unstable_by_key(|record| record.order);
+        let entries = records.iter().map(|record| record.entry);
+        let (block, mut lock) = self.store.extend();
+        let header = Header::new(self.tree, level as u8, block);
+        self.store
+            .write([&mut lock], |[page]| header.fill(page, entries.clone()));
+        self.levels[level + 1].push(Record {
+            order: records[records.len() / 2].order,
+            entry: Entry::downlink(cover(self.tree, header.level, entries), block),
+        });
+    }
+
+    fn finish(mut self) -> Result<()> {
+        let mut level = 0;
+        while level + 1 < self.levels.len() || self.levels[level].len() > self.per_page(level) {
+            self.flush(level);
+            level += 1;
+        }
+        let header = Header::new(self.tree, level as u8, self.tree.root());
+        let entries = self.levels[level].iter().map(|record| record.entry);
+        let mut root = self.store.lock(header.block, Mode::Exclusive)?;
+        self.store
+            .write([&mut root], |[page]| header.fill(page, entries));
+        Ok(())
+    }
+}

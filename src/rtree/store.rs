@@ -1,0 +1,62 @@
+//! Where pages live: shared buffers in the server, plain memory in tests.
+
+use std::fmt::Display;
+use std::ops::Deref;
+
+use crate::error::{Error, Result, SqlState};
+
+pub type Block = u32;
+
+/// What an 8 kB block leaves after the server's page header.
+pub const PAGE_BYTES: usize = 8192 - 24;
+
+pub type Page = [u8; PAGE_BYTES];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Shared,
+    Exclusive,
+}
+
+pub trait Store {
+    /// A locked page. Dropping it unlocks.
+    type Lock<'a>: Deref<Target = Page>
+    where
+        Self: 'a;
+
+    /// Caps the entries of a page, so that tests get tall trees from few rows. At least 4.
+    const MOST_ENTRIES: usize = usize::MAX;
+
+    /// The number of blocks now. It never falls.
+    fn blocks(&self) -> Block;
+
+    /// Waits for the lock. `None` if the block is past the end.
+    fn lock_existing(&self, block: Block, mode: Mode) -> Option<Self::Lock<'_>>;
+
+    /// Adds a page of zeros after all others, and locks it exclusively.
+    fn extend(&self) -> (Block, Self::Lock<'_>);
+
+    /// Changes up to three exclusively locked pages, so that a crash keeps all of the change or
+    /// none. A parent comes before its children, since replay locks them in this order.
+    fn write<'a, const N: usize>(
+        &'a self,
+        pages: [&mut Self::Lock<'a>; N],
+        edit: impl FnOnce([&mut Page; N]),
+    );
+
+    fn lock(&self, block: Block, mode: Mode) -> Result<Self::Lock<'_>> {
+        self.lock_existing(block, mode)
+            .ok_or_else(|| damaged(block, "A link leads to it, but the index ends before it."))
+    }
+}
+
+/// The error for a page that breaks an invariant. `fault` is a sentence.
+#[cold]
+pub fn damaged(block: Block, fault: impl Display) -> Error {
+    Error::new(
+        SqlState::INDEX_CORRUPTED,
+        format!("is damaged at block {block}"),
+    )
+    .with_detail(fault.to_string())
+    .with_hint("Rebuild the index with REINDEX.")
+}
