@@ -1,0 +1,63 @@
+//! atoll beside PostGIS in one server: `make bench ARGS=--help`.
+//!
+//! `data` reads the sources and `cluster` loads them. A `case` asks each system the same question,
+//! `race` times it, `check` compares the answers, and `report` and `chart` show the result.
+
+#[path = "../../tests/support/mod.rs"]
+mod support;
+
+mod case;
+mod chart;
+mod check;
+mod cluster;
+mod data;
+mod options;
+mod race;
+mod report;
+mod studies;
+mod system;
+mod workloads;
+mod writes;
+
+use std::process::ExitCode;
+
+use cluster::Cluster;
+use options::{Action, Options};
+use report::Report;
+
+fn main() -> ExitCode {
+    let options = match Options::parse(std::env::args().skip(1)) {
+        Ok(options) => options,
+        Err(complaint) => {
+            eprintln!("{complaint}\n\n{}", options::USAGE);
+            return ExitCode::from(2);
+        }
+    };
+    match options.action {
+        Action::Help => println!("{}", options::USAGE),
+        Action::CutTestData => data::test_data::cut(),
+        Action::Load => workloads::load(&Cluster::start(options)),
+        Action::Psql => return Cluster::start(options).psql(),
+        Action::Run => return run(&Cluster::start(options)),
+    }
+    ExitCode::SUCCESS
+}
+
+fn run(cluster: &Cluster) -> ExitCode {
+    let mut faults = Vec::new();
+    let mut publish = |name, study: studies::Study| {
+        let mut report = Report::new(cluster, name);
+        study(cluster, &mut report);
+        faults.extend(report.finish());
+    };
+    if !cluster.options.workloads.is_empty() {
+        publish("workloads", workloads::run);
+    }
+    for &(name, study) in &cluster.options.studies {
+        publish(name, study);
+    }
+    for fault in &faults {
+        eprintln!("WRONG: {fault}");
+    }
+    ExitCode::from(u8::from(!faults.is_empty()))
+}
