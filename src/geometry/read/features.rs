@@ -1,0 +1,102 @@
+//! A whole GeoJSON file: a FeatureCollection, one Feature, or a sequence of them.
+
+use super::geojson::geometry_of;
+use super::json::{Document, Object};
+use super::text::{excerpt, malformed, tidy};
+use crate::error::{Error, Result};
+use crate::geometry::{Options, Srid, Value};
+
+#[derive(Debug)]
+pub struct Feature<'a> {
+    /// A string without its quotes, or a number as it was written.
+    pub id: Option<String>,
+    /// JSON text.
+    pub properties: Option<&'a str>,
+    pub geometry: Option<Value>,
+}
+
+/// Visits the features in order. A bare geometry counts as a feature with no properties.
+/// An error, the visitor's too, names the feature by its number and its id.
+pub fn for_each_feature(
+    input: &str,
+    options: Options,
+    mut visit: impl FnMut(Feature) -> Result<()>,
+) -> Result<()> {
+    let text = tidy(input)?;
+    let document = Document(&text);
+    let mut reader = Reader {
+        options,
+        visit: &mut visit,
+        done: 0,
+    };
+    let mut rest = text.trim_ascii_start();
+    while !rest.is_empty() {
+        // The first pass finds the type and the crs, which may come after the features.
+        let mut sound = 0;
+        let count = &mut |_| {
+            sound += 1;
+            Ok(())
+        };
+        let object = document.object(rest, count);
+        let object = object.map_err(|error| name(error, reader.done + sound + 1, None))?;
+        if object
+            .type_name()
+            .is_ok_and(|name| name.eq_ignore_ascii_case("FeatureCollection"))
+        {
+            let srid = object.srid()?.unwrap_or_default();
+            document.object(rest, &mut |member| {
+                let feature = document.object(member, &mut |_| Ok(()));
+                reader.feature(
+                    &feature.map_err(|error| name(error, reader.done + 1, None))?,
+                    srid,
+                )
+            })?;
+        } else {
+            reader.feature(&object, Srid::WGS84)?;
+        }
+        rest = object.rest;
+    }
+    Ok(())
+}
+
+struct Reader<'v> {
+    options: Options,
+    visit: &'v mut dyn FnMut(Feature) -> Result<()>,
+    done: usize,
+}
+
+impl Reader<'_> {
+    fn feature(&mut self, object: &Object, srid: Srid) -> Result<()> {
+        self.done += 1;
+        let outcome = geometry_of(object, srid, self.options).and_then(|geometry| {
+            (self.visit)(Feature {
+                id: id_of(object)?,
+                properties: object.member("properties"),
+                geometry,
+            })
+        });
+        outcome.map_err(|error| name(error, self.done, object.member("id")))
+    }
+}
+
+fn id_of(object: &Object) -> Result<Option<String>> {
+    match object.member("id") {
+        Some(text) if text.starts_with('"') => serde_json::from_str(text)
+            .ok()
+            .filter(|id: &String| !id.contains('\0'))
+            .map(Some)
+            .ok_or_else(|| {
+                let error = malformed("the id has an escape that text cannot hold");
+                object.blame(error.with_hint("Remove \\u0000 and unpaired surrogates."))
+            }),
+        other => Ok(other.map(str::to_owned)),
+    }
+}
+
+#[cold]
+fn name(error: Error, number: usize, id: Option<&str>) -> Error {
+    error.with_detail(match id {
+        Some(id) => format!("In feature {number}, with id {}.", excerpt(id)),
+        None => format!("In feature {number}."),
+    })
+}

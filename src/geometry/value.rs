@@ -1,0 +1,61 @@
+//! A stored value that owns its bytes.
+
+use super::header::Bytes;
+use super::{Geometry, Header, Ordinates, Srid, Vertex, limits, range};
+use crate::error::Result;
+use crate::sphere::LonLat;
+
+/// A point fits without an allocation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Value(Bytes);
+
+impl Value {
+    #[inline]
+    pub fn view(&self) -> Geometry<'_> {
+        Geometry::new(&self.0).expect("a value is built with a sound header")
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    #[inline]
+    pub fn point(vertex: Vertex, ordinates: Ordinates, srid: Srid) -> Result<Self> {
+        let mut vertex = range::check(vertex)?;
+        vertex[0] = range::wrap(vertex[0]);
+        let mut bytes = Header::of_point(None, ordinates, srid).encode(&[]);
+        for number in &vertex[..ordinates.count()] {
+            bytes.extend_from_slice(&number.to_le_bytes());
+        }
+        Ok(Self(bytes))
+    }
+
+    pub(super) fn assemble(header: &Header, mut body: Vec<u8>) -> Result<Self> {
+        let prefix = header.encode(&body);
+        let len = body.len();
+        limits::reserve(&mut body, prefix.len())?;
+        body.resize(len + prefix.len(), 0);
+        body.copy_within(..len, prefix.len());
+        body[..prefix.len()].copy_from_slice(&prefix);
+        Ok(Self(Bytes::from_vec(body)))
+    }
+}
+
+/// A POINT with the default SRID.
+#[inline]
+pub fn point(at: LonLat) -> Result<Value> {
+    Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, Srid::WGS84)
+}
+
+impl Geometry<'_> {
+    /// The same coordinates under another label.
+    pub fn with_srid(&self, srid: Srid) -> Result<Value> {
+        let mut body = Vec::new();
+        limits::reserve(&mut body, Header::MAX_LEN + self.body().len())?;
+        body.extend_from_slice(self.body());
+        let mut header = self.header();
+        header.srid = srid;
+        Value::assemble(&header, body)
+    }
+}

@@ -1,0 +1,133 @@
+//! Numbers as PostGIS prints them: the shortest digits that read back the same, rounded half to
+//! even at a given decimal place, and with an exponent only up to 1e-8 and from 1e15.
+
+use std::io::Write;
+
+use crate::error::Result;
+use crate::geometry::limits;
+
+/// Enough decimal places for every number to read back exactly.
+pub const ALL_DIGITS: i32 = 32;
+
+/// Writes one vertex, and sees that the text stays within its limit.
+pub(super) fn write_numbers(
+    out: &mut Vec<u8>,
+    numbers: &[f64],
+    separator: u8,
+    places: i32,
+) -> Result<()> {
+    make_room(out)?;
+    for (index, number) in numbers.iter().enumerate() {
+        if index > 0 {
+            out.push(separator);
+        }
+        write_number(out, *number, places.clamp(0, ALL_DIGITS));
+    }
+    Ok(())
+}
+
+/// Makes room for a vertex or a kind's name, and the brackets around it.
+pub(super) fn make_room(out: &mut Vec<u8>) -> Result<()> {
+    limits::check_text(out.len())?;
+    limits::reserve(out, 256)
+}
+
+fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
+    let size = number.abs();
+    if size == 0.0 || !size.is_finite() {
+        return out.push(b'0');
+    }
+    let mut decimal = Decimal::shortest(size);
+    let is_scientific = size <= 1e-8 || size >= 1e15;
+    decimal.keep(places + if is_scientific { 1 } else { decimal.point });
+    let Decimal { digits, len, point } = decimal;
+    if len == 0 {
+        return out.push(b'0');
+    }
+    if number < 0.0 {
+        out.push(b'-');
+    }
+    let whole = if is_scientific { 1 } else { point };
+    let digit = |at: i32| {
+        if (0..len).contains(&at) {
+            digits[at as usize]
+        } else {
+            b'0'
+        }
+    };
+    match whole {
+        ..=0 => out.push(b'0'),
+        _ => out.extend((0..whole).map(digit)),
+    }
+    if len > whole {
+        out.push(b'.');
+        out.extend((whole..len).map(digit));
+    }
+    if is_scientific {
+        write!(out, "e{:+}", point - 1).expect("writing to memory succeeds");
+    }
+}
+
+/// The number 0.`digits` × 10^`point`, with no zero at either end of its digits.
+struct Decimal {
+    digits: [u8; 24],
+    len: i32,
+    point: i32,
+}
+
+impl Decimal {
+    fn shortest(size: f64) -> Self {
+        let mut buffer = ryu::Buffer::new();
+        let text = buffer.format_finite(size);
+        let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+        let whole = mantissa.find('.').unwrap_or(mantissa.len()) as i32;
+        let mut decimal = Self {
+            digits: [b'0'; 24],
+            len: 0,
+            point: whole
+                + exponent
+                    .parse::<i32>()
+                    .expect("ryu writes a sound exponent"),
+        };
+        for digit in mantissa.bytes().filter(u8::is_ascii_digit) {
+            if decimal.len == 0 && digit == b'0' {
+                decimal.point -= 1;
+            } else {
+                decimal.digits[decimal.len as usize] = digit;
+                decimal.len += 1;
+            }
+        }
+        decimal.trim(b'0');
+        decimal
+    }
+
+    fn trim(&mut self, digit: u8) {
+        while self.len > 0 && self.digits[self.len as usize - 1] == digit {
+            self.len -= 1;
+        }
+    }
+
+    /// Rounds to the first `count` digits, which may be none or fewer.
+    fn keep(&mut self, count: i32) {
+        if count >= self.len {
+            return;
+        }
+        let rounds_up = usize::try_from(count).is_ok_and(|at| {
+            let is_tie = self.digits[at] == b'5' && count + 1 == self.len;
+            let is_odd = at > 0 && self.digits[at - 1] % 2 == 1;
+            if is_tie {
+                is_odd
+            } else {
+                self.digits[at] >= b'5'
+            }
+        });
+        self.len = count.max(0);
+        self.trim(if rounds_up { b'9' } else { b'0' });
+        if rounds_up && self.len == 0 {
+            (self.digits[0], self.len) = (b'1', 1);
+            self.point += 1;
+        } else if rounds_up {
+            self.digits[self.len as usize - 1] += 1;
+        }
+    }
+}

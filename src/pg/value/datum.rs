@@ -1,0 +1,144 @@
+//! Between datums and values, with no copy where the bytes are already at hand.
+
+use pgrx::{IntoDatum, pg_sys, varlena};
+
+use crate::error::Result;
+use crate::geometry::{Geometry, Header, Value};
+use crate::pg::call::Call;
+
+/// The bytes of a varlena, and the copy to free if one had to be made.
+pub struct Bytes<'a> {
+    bytes: &'a [u8],
+    copy: *mut pg_sys::varlena,
+}
+
+impl<'a> Bytes<'a> {
+    /// # Safety
+    /// `datum` must be a varlena that outlives `'a`, as must the current memory context.
+    #[inline]
+    pub unsafe fn of(datum: pg_sys::Datum) -> Self {
+        // SAFETY: the caller vouches for the datum.
+        unsafe { Self::fetch(datum, |pointer| pg_sys::pg_detoast_datum_packed(pointer)) }
+    }
+
+    #[inline]
+    unsafe fn fetch(
+        datum: pg_sys::Datum,
+        unpack: impl FnOnce(*mut pg_sys::varlena) -> *mut pg_sys::varlena,
+    ) -> Self {
+        let stored = datum.cast_mut_ptr::<pg_sys::varlena>();
+        // SAFETY: the first byte of any varlena says which form it has. One that is neither
+        // external nor compressed is followed by as many bytes as its header says.
+        unsafe {
+            let is_packed = varlena::varatt_is_1b_e(stored) || varlena::varatt_is_4b_c(stored);
+            let plain = if is_packed { unpack(stored) } else { stored };
+            Self {
+                bytes: varlena::varlena_to_byte_slice(plain),
+                copy: if plain == stored {
+                    std::ptr::null_mut()
+                } else {
+                    plain
+                },
+            }
+        }
+    }
+}
+
+impl std::ops::Deref for Bytes<'_> {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        self.bytes
+    }
+}
+
+impl Drop for Bytes<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        // After an error the server frees the whole context.
+        if !self.copy.is_null() && !std::thread::panicking() {
+            // SAFETY: the copy came from palloc, and every borrow of it has ended.
+            unsafe { pg_sys::pfree(self.copy.cast()) }
+        }
+    }
+}
+
+/// A whole value in memory.
+pub struct Detoasted<'a> {
+    geometry: Geometry<'a>,
+    _bytes: Bytes<'a>,
+}
+
+impl Detoasted<'_> {
+    #[inline]
+    pub fn view(&self) -> Geometry<'_> {
+        self.geometry
+    }
+}
+
+/// # Safety
+/// `datum` must be a `geodetic` that outlives `'a`, as must the current memory context.
+#[inline]
+pub unsafe fn detoast<'a>(datum: pg_sys::Datum) -> Result<Detoasted<'a>> {
+    // SAFETY: the caller vouches for the datum.
+    let bytes = unsafe { Bytes::of(datum) };
+    Ok(Detoasted {
+        geometry: Geometry::new(bytes.bytes)?,
+        _bytes: bytes,
+    })
+}
+
+/// Fetches no more of an external value than its first chunk.
+///
+/// # Safety
+/// `datum` must be a `geodetic`.
+#[inline]
+pub unsafe fn header(datum: pg_sys::Datum) -> Result<Header> {
+    const LEN: i32 = Header::MAX_LEN as i32;
+    // SAFETY: the caller vouches for the datum, and the bytes do not leave this function.
+    let prefix = unsafe { Bytes::fetch(datum, |at| pg_sys::pg_detoast_datum_slice(at, 0, LEN)) };
+    Header::new(&prefix)
+}
+
+/// Arguments of a STRICT function, of the types that the install script declares.
+impl Call {
+    #[inline]
+    pub fn geometry<'a>(self, position: usize) -> Result<Detoasted<'a>> {
+        // SAFETY: the argument is a `geodetic`, which outlives the call.
+        unsafe { detoast(self.datum(position)) }
+    }
+
+    #[inline]
+    pub fn header(self, position: usize) -> Result<Header> {
+        // SAFETY: the argument is a `geodetic`.
+        unsafe { header(self.datum(position)) }
+    }
+}
+
+/// A new varlena in the current memory context.
+#[inline]
+pub fn varlena_of(bytes: &[u8]) -> pg_sys::Datum {
+    let size = pg_sys::VARHDRSZ + bytes.len();
+    // SAFETY: palloc raises an error unless it gives `size` bytes, which is then under 1 GB.
+    unsafe {
+        let start = pg_sys::palloc(size).cast::<u8>();
+        varlena::set_varsize_4b(start.cast(), size as i32);
+        start
+            .add(pg_sys::VARHDRSZ)
+            .copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+        start.into()
+    }
+}
+
+impl IntoDatum for Value {
+    #[inline]
+    fn into_datum(self) -> Option<pg_sys::Datum> {
+        Some(varlena_of(self.bytes()))
+    }
+
+    /// The type's OID differs between databases, so callers take it from the call's signature.
+    fn type_oid() -> pg_sys::Oid {
+        pg_sys::InvalidOid
+    }
+}
