@@ -178,7 +178,8 @@ impl Builder {
         self.end_ring_as(is_flipped)
     }
 
-    fn end_ring_as(&mut self, is_flipped: Option<bool>) -> Result<()> {
+    /// Ends a ring that is flipped or not as given, or else as the options say.
+    pub(super) fn end_ring_as(&mut self, is_flipped: Option<bool>) -> Result<()> {
         let polygon = self.open.last_mut().expect("a polygon is open");
         polygon.count += 1;
         let number = polygon.count;
@@ -219,9 +220,9 @@ impl Builder {
             .try_for_each(|vertex| self.push(vertex))
     }
 
-    /// Adds a copy of `shape`, each ring enclosing what it did there.
+    /// Adds a copy of `shape`, each ring enclosing what it did there. It must have at least the
+    /// ordinates that were set.
     pub fn copy(&mut self, shape: Shape) -> Result<()> {
-        self.set_ordinates(shape.ordinates())?;
         self.begin(shape.kind())?;
         for path in shape.paths() {
             if path.role.is_ring() {

@@ -128,10 +128,9 @@ impl Header {
         }
     }
 
-    /// The bytes that go before `body`. The digest is computed here and never taken from input.
+    /// The tag and any SRID.
     #[inline]
-    pub(super) fn encode(&self, body: &[u8]) -> Bytes {
-        let bit = |is_set: bool, bit: u8| if is_set { bit } else { 0 };
+    pub(super) fn label(&self) -> Bytes {
         let has_srid = self.srid != Srid::WGS84;
         let mut bytes = SmallVec::new();
         bytes.push(
@@ -144,10 +143,26 @@ impl Header {
         if has_srid {
             bytes.extend_from_slice(&self.srid.0.to_le_bytes());
         }
+        bytes
+    }
+
+    pub(super) fn digest_of(&self, body: &[u8]) -> Digest {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(&self.label());
+        for piece in body.chunks(1 << 20) {
+            crate::interrupt::check();
+            hasher.update(piece);
+        }
+        let hash = hasher.finalize();
+        std::array::from_fn(|index| hash.as_bytes()[index])
+    }
+
+    /// The bytes that go before `body`. The digest is computed here and never taken from input.
+    pub(super) fn encode(&self, body: &[u8]) -> Bytes {
+        let mut bytes = self.label();
         if self.kind == Kind::Point {
             return bytes;
         }
-        let label_len = bytes.len();
         let has_digest = body.len() > LONGEST_BODY_WITHOUT_DIGEST;
         let dimension = self.dimension.map_or(0, |dimension| dimension + 1);
         bytes.push(dimension | bit(self.is_marked, IS_MARKED) | bit(has_digest, HAS_DIGEST));
@@ -158,13 +173,7 @@ impl Header {
             }
         }
         if has_digest {
-            let mut hasher = blake3::Hasher::new();
-            hasher.update(&bytes[..label_len]);
-            for piece in body.chunks(1 << 20) {
-                crate::interrupt::check();
-                hasher.update(piece);
-            }
-            bytes.extend_from_slice(&hasher.finalize().as_bytes()[..size_of::<Digest>()]);
+            bytes.extend_from_slice(&self.digest_of(body));
         }
         bytes
     }
@@ -233,6 +242,11 @@ impl Header {
     pub fn digest(&self) -> Option<Digest> {
         self.digest
     }
+}
+
+#[inline]
+fn bit(is_set: bool, bit: u8) -> u8 {
+    if is_set { bit } else { 0 }
 }
 
 #[inline]

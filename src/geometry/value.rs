@@ -24,7 +24,7 @@ impl Value {
     pub fn point(vertex: Vertex, ordinates: Ordinates, srid: Srid) -> Result<Self> {
         let mut vertex = range::check(vertex)?;
         vertex[0] = range::wrap(vertex[0]);
-        let mut bytes = Header::of_point(None, ordinates, srid).encode(&[]);
+        let mut bytes = Header::of_point(None, ordinates, srid).label();
         for number in &vertex[..ordinates.count()] {
             bytes.extend_from_slice(&number.to_le_bytes());
         }

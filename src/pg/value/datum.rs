@@ -101,6 +101,18 @@ pub unsafe fn header(datum: pg_sys::Datum) -> Result<Header> {
     Header::new(&prefix)
 }
 
+/// How many bytes the whole value has, with none of them fetched.
+///
+/// # Safety
+/// `datum` must be a varlena.
+pub unsafe fn stored_size(datum: pg_sys::Datum) -> usize {
+    unsafe extern "C-unwind" {
+        fn toast_raw_datum_size(value: pg_sys::Datum) -> usize;
+    }
+    // SAFETY: it only reads the header that the caller vouches for, and raises no error.
+    unsafe { toast_raw_datum_size(datum) - pg_sys::VARHDRSZ }
+}
+
 /// Arguments of a STRICT function, of the types that the install script declares.
 impl Call {
     #[inline]

@@ -1,5 +1,14 @@
 //! The type `geodetic` and the functions that make and read its values.
 
+mod access;
+mod aggregate;
+mod compare;
 mod datum;
+mod formats;
+mod io;
+mod make;
+mod measure;
+mod rows;
+mod text;
 
 pub use datum::{Detoasted, detoast, header};

@@ -1,0 +1,210 @@
+//! Area, length and centroid, in metres on WGS 84 or on the sphere of its mean radius.
+//!
+//! Parts add up even where they overlap, and a ring that crosses itself counts its lobes with the
+//! sign of their winding, as in PostGIS.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use geo::Distance;
+use geographiclib_rs::{Geodesic, PolygonArea, Winding};
+
+use super::bounds::Outline;
+use super::side::{default_area, unit_edges};
+use super::{Builder, Coordinates, Geometry, Kind, Options, Ordinates, Path, Role, Value};
+use crate::error::Result;
+use crate::interrupt;
+use crate::sphere::{EARTH_RADIUS, LonLat, Vec3};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Surface {
+    Sphere,
+    Spheroid,
+}
+
+impl Surface {
+    fn length(self, from: LonLat, to: LonLat) -> f64 {
+        let point = |at: LonLat| geo::Point::new(at.lon, at.lat);
+        match self {
+            Self::Sphere => EARTH_RADIUS * from.unit().angle_to(to.unit()),
+            Self::Spheroid => geo::Geodesic.distance(point(from), point(to)),
+        }
+    }
+
+    /// The area that a ring encloses, given that of its default reading in steradians.
+    fn enclosed(self, ring: Path, signed: f64) -> f64 {
+        static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
+        let (globe, default) = match self {
+            Self::Sphere => (
+                4.0 * PI * EARTH_RADIUS.powi(2),
+                signed.abs() * EARTH_RADIUS.powi(2),
+            ),
+            Self::Spheroid if signed == 0.0 => (WGS84.area(), 0.0),
+            Self::Spheroid => {
+                let mut polygon = PolygonArea::new(&WGS84, Winding::CounterClockwise);
+                for (index, vertex) in ring.coordinates.iter().enumerate() {
+                    interrupt::check_at(index);
+                    polygon.add_point(vertex.lat, vertex.lon);
+                }
+                // The solver gives the smaller side, which near a tie may not be the sphere's.
+                let (_, area, _) = polygon.compute(true);
+                let is_other_side = signed.abs() > PI && area * signed < 0.0;
+                (
+                    WGS84.area(),
+                    if is_other_side {
+                        WGS84.area() - area.abs()
+                    } else {
+                        area.abs()
+                    },
+                )
+            }
+        };
+        if ring.is_flipped {
+            (globe - default).abs()
+        } else {
+            default
+        }
+    }
+}
+
+fn try_for_each_ring(value: &Geometry, mut visit: impl FnMut(Path, &Outline)) -> Result<()> {
+    let mut outcome = Ok(());
+    value.for_each_path(|path| {
+        if path.role.is_ring() && outcome.is_ok() {
+            outcome = Outline::of(path.coordinates).map(|outline| visit(path, &outline));
+        }
+    })?;
+    outcome
+}
+
+pub fn area(value: &Geometry, surface: Surface) -> Result<f64> {
+    let (mut earlier, mut latest) = (0.0, 0.0);
+    try_for_each_ring(value, |ring, outline| {
+        let area = surface.enclosed(ring, default_area(ring.coordinates, outline));
+        match ring.role {
+            Role::Shell => earlier += std::mem::replace(&mut latest, area),
+            _ => latest = (latest - area).max(0.0),
+        }
+    })?;
+    Ok(earlier + latest)
+}
+
+/// Of the lines alone.
+pub fn length(value: &Geometry, surface: Surface) -> Result<f64> {
+    length_of(value, surface, 1)
+}
+
+/// Of the rings alone, holes included.
+pub fn perimeter(value: &Geometry, surface: Surface) -> Result<f64> {
+    length_of(value, surface, 2)
+}
+
+fn length_of(value: &Geometry, surface: Surface, dimension: u8) -> Result<f64> {
+    let mut total = 0.0;
+    value.for_each_path(|path| {
+        if path.role.dimension() == dimension {
+            interrupt::check();
+            let edges = path.coordinates.edges();
+            total += edges
+                .map(|(from, to)| surface.length(from, to))
+                .sum::<f64>();
+        }
+    })?;
+    Ok(total)
+}
+
+/// The sum of weighted unit vectors, and of their weights.
+#[derive(Default)]
+struct Mass {
+    moment: Vec3,
+    weight: f64,
+    /// What the rounding error scales with.
+    size: f64,
+}
+
+impl Mass {
+    fn add(&mut self, mean: Vec3, weight: f64) {
+        self.moment = self.moment + mean * weight;
+        self.weight += weight;
+        self.size += weight.abs();
+    }
+
+    fn is_something(&self) -> bool {
+        self.weight > 1e-12 * self.size
+    }
+}
+
+/// The point on the globe above the centre of mass of the value's area, or failing that of its
+/// edges or its vertices. It is EMPTY if that centre is the globe's own.
+pub fn centroid(value: &Geometry, surface: Surface) -> Result<Value> {
+    let mut mass = Mass::default();
+    try_for_each_ring(value, |ring, outline| {
+        let signed = default_area(ring.coordinates, outline);
+        let weight = surface.enclosed(ring, signed);
+        if weight > 0.0 {
+            let (side, steradians) = match ring.is_flipped {
+                true => (-1.0, 4.0 * PI - signed.abs()),
+                false => (1.0, signed.abs()),
+            };
+            let scale = if signed == 0.0 {
+                0.0
+            } else {
+                side * signed.signum() / steradians
+            };
+            let mean = moment_on_left(ring.coordinates, outline) * scale;
+            mass.add(
+                mean,
+                if ring.role == Role::Shell {
+                    weight
+                } else {
+                    -weight
+                },
+            );
+        }
+    })?;
+    if !mass.is_something() {
+        mass = Mass::default();
+        value.for_each_path(|path| {
+            for (from, to) in path.coordinates.edges() {
+                let (a, b) = (from.unit(), to.unit());
+                if a != b {
+                    // An arc's mean lies toward its middle, at its chord over its length.
+                    let mean = (a + b).normalized() * ((a - b).norm() / a.angle_to(b));
+                    mass.add(mean, surface.length(from, to));
+                }
+            }
+        })?;
+    }
+    if !mass.is_something() {
+        value.for_each_path(|path| mass.add(path.coordinates.get(0).unit(), 1.0))?;
+    }
+    let is_lopsided = mass.moment.norm() > 1e-12 * mass.size;
+    let center = value
+        .as_point()
+        .or_else(|| is_lopsided.then(|| LonLat::of(mass.moment)));
+    let mut builder = Builder::new(Options::default());
+    builder.set_srid(value.srid());
+    builder.set_ordinates(Ordinates::XY)?;
+    builder.begin(Kind::Point)?;
+    center
+        .into_iter()
+        .try_for_each(|at| builder.push([at.lon, at.lat, 0.0, 0.0]))?;
+    builder.end()?;
+    builder.finish()
+}
+
+/// The integral of position over the region on a ring's left, less that over the whole globe.
+fn moment_on_left(ring: Coordinates, outline: &Outline) -> Vec3 {
+    let first = ring.get(0).unit();
+    // Rounding tilts the exact sum by 1e-16 over the ring's size, and flat triangles err by the
+    // cube of that size. They break even at some 600 m.
+    let is_tiny = outline.extent.diagonal_squared() < 1e-8;
+    let term = |(a, b): (Vec3, Vec3)| match is_tiny {
+        true => (first + a + b) * (first.dot((a - first).cross(b - a)) / 3.0),
+        false => a.cross(b - a).direction().unwrap_or_default() * a.angle_to(b),
+    };
+    unit_edges(ring)
+        .map(term)
+        .fold(Vec3::default(), |sum, term| sum + term)
+        * 0.5
+}

@@ -1,0 +1,137 @@
+//! Accessors. As in PostGIS, a part that a value does not have is NULL.
+
+use pgrx::{IntoDatum, pg_sys};
+
+use super::datum::varlena_of;
+use super::rows::Rows;
+use crate::error::{Error, Result, SqlState};
+use crate::geometry::{Geometry, Kind, Ordinates, Shape, Value, Vertex, compose};
+use crate::pg::call::Call;
+
+/// The vertex of a POINT, or `None` if it is EMPTY.
+fn vertex(call: Call) -> Result<Option<(Vertex, Ordinates)>> {
+    let kind = call.header(0)?.kind();
+    if kind != Kind::Point {
+        let message = format!("a {} has no single coordinate", kind.name());
+        return Err(Error::new(SqlState::INVALID_PARAMETER, message)
+            .with_hint("Give a point, such as the shape's ST_Centroid()."));
+    }
+    let point = call.geometry(0)?;
+    let path = point.view().shape()?.paths().next();
+    Ok(path.map(|path| (path.coordinates.vertex(0), point.view().ordinates())))
+}
+
+/// What `part` makes of the first argument, or NULL if that is not of this kind.
+fn of_kind<T>(
+    call: Call,
+    kind: Kind,
+    part: impl FnOnce(&Geometry, Shape) -> Option<Result<T>>,
+) -> Result<Option<T>> {
+    if call.header(0)?.kind() != kind {
+        return Ok(None);
+    }
+    let value = call.geometry(0)?;
+    part(&value.view(), value.view().shape()?).transpose()
+}
+
+/// The second argument, if it is positive.
+fn number(call: Call) -> Option<usize> {
+    usize::try_from(call.get::<i32>(1))
+        .ok()
+        .filter(|number| *number > 0)
+}
+
+sql_function! {
+    fn atoll_x(call) {
+        Ok(vertex(call)?.map(|(vertex, _)| vertex[0]))
+    }
+
+    fn atoll_y(call) {
+        Ok(vertex(call)?.map(|(vertex, _)| vertex[1]))
+    }
+
+    fn atoll_z(call) {
+        Ok(vertex(call)?.and_then(|(vertex, has)| has.z.then_some(vertex[2])))
+    }
+
+    fn atoll_m(call) {
+        Ok(vertex(call)?.and_then(|(vertex, has)| has.m.then_some(vertex[has.count() - 1])))
+    }
+
+    fn atoll_to_native_point(call) {
+        Ok(vertex(call)?.map(|([x, y, ..], _)| pg_sys::Point { x, y }))
+    }
+
+    fn atoll_srid(call) {
+        Ok(call.header(0)?.srid().code())
+    }
+
+    fn atoll_geometry_type(call) {
+        Ok(format!("ST_{}", call.header(0)?.kind().name()))
+    }
+
+    fn atoll_is_empty(call) {
+        Ok(call.header(0)?.is_empty())
+    }
+
+    fn atoll_npoints(call) {
+        Ok(call.header(0)?.vertex_count() as i32)
+    }
+
+    fn atoll_num_geometries(call) {
+        let header = call.header(0)?;
+        Ok(match header.kind().is_collection() && !header.is_empty() {
+            true => call.geometry(0)?.view().shape()?.count() as i32,
+            false => (!header.is_empty()).into(),
+        })
+    }
+
+    fn atoll_geometry_n(call) {
+        let header = call.header(0)?;
+        let Some(number) = number(call).filter(|_| !header.is_empty()) else {
+            return Ok(None);
+        };
+        if !header.kind().is_collection() {
+            return Ok(call.nullable(0).filter(|_| number == 1));
+        }
+        let whole = call.geometry(0)?;
+        let member = whole.view().shape()?.members().nth(number - 1);
+        Ok(member.map(|member| compose::part(&header, member)).transpose()?.into_datum())
+    }
+
+    fn atoll_exterior_ring(call) {
+        of_kind(call, Kind::Polygon, |whole, polygon| {
+            let shell = polygon.paths().next();
+            Some(compose::ring_as_line(whole, shell.map(|shell| shell.coordinates)))
+        })
+    }
+
+    fn atoll_num_interior_rings(call) {
+        of_kind(call, Kind::Polygon, |_, polygon| Some(Ok(polygon.count().saturating_sub(1) as i32)))
+    }
+
+    fn atoll_interior_ring_n(call) {
+        of_kind(call, Kind::Polygon, |whole, polygon| {
+            let hole = polygon.paths().nth(number(call)?)?;
+            Some(compose::ring_as_line(whole, Some(hole.coordinates)))
+        })
+    }
+
+    fn atoll_point_n(call) {
+        of_kind(call, Kind::LineString, |whole, line| {
+            let line = line.paths().next()?.coordinates;
+            let index = match call.get::<i32>(1) as isize {
+                from_end @ ..0 => line.len().checked_add_signed(from_end)?,
+                _ => number(call).filter(|number| *number <= line.len())? - 1,
+            };
+            Some(Value::point(line.vertex(index), whole.ordinates(), whole.srid()))
+        })
+    }
+
+    fn atoll_dump(call) {
+        let mut rows = Rows::of(call);
+        compose::dump(&call.geometry(0)?.view(), |numbers, part| {
+            rows.add(|| Ok([numbers.to_vec().into_datum(), Some(varlena_of(part.bytes()))]))
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! The result of a function that returns a set, kept by the server and spilled to disk as needed.
+
+use pgrx::{PgMemoryContexts, pg_sys};
+
+use crate::error::Result;
+use crate::pg::call::Call;
+
+pub struct Rows {
+    result: *mut pg_sys::ReturnSetInfo,
+    scratch: pg_sys::MemoryContext,
+}
+
+impl Rows {
+    pub fn of(call: Call) -> Self {
+        // SAFETY: the server raises an error unless the caller accepts a set, which it then
+        // describes in `resultinfo`. The scratch context goes with the current one.
+        unsafe {
+            pg_sys::InitMaterializedSRF(call.info(), 0);
+            Self {
+                result: (*call.info()).resultinfo.cast(),
+                scratch: pg_sys::AllocSetContextCreateInternal(
+                    pg_sys::CurrentMemoryContext,
+                    c"atoll row".as_ptr(),
+                    0,
+                    pg_sys::ALLOCSET_DEFAULT_INITSIZE as usize,
+                    pg_sys::ALLOCSET_DEFAULT_MAXSIZE as usize,
+                ),
+            }
+        }
+    }
+
+    /// Adds the row that `columns` makes, with the types that the install script declares, and
+    /// frees whatever it took from the server.
+    pub fn add<const N: usize>(
+        &mut self,
+        columns: impl FnOnce() -> Result<[Option<pg_sys::Datum>; N]>,
+    ) -> Result<()> {
+        // SAFETY: the store copies the row before the scratch context is reset.
+        unsafe {
+            let (store, description) = ((*self.result).setResult, (*self.result).setDesc);
+            assert_eq!(
+                (*description).natts as usize,
+                N,
+                "the script declares these columns"
+            );
+            let row = PgMemoryContexts::For(self.scratch).switch_to(|_| columns())?;
+            let mut values = row.map(|column| column.unwrap_or(0.into()));
+            let mut nulls = row.map(|column| column.is_none());
+            pg_sys::tuplestore_putvalues(
+                store,
+                description,
+                values.as_mut_ptr(),
+                nulls.as_mut_ptr(),
+            );
+            pg_sys::MemoryContextReset(self.scratch);
+        }
+        Ok(())
+    }
+}
