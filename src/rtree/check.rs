@@ -158,7 +158,7 @@ fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
         }
     }
 
-    let mut met = BlockSet::default();
+    let (mut met, mut right_links) = (BlockSet::default(), Vec::new());
     walk(store, |node, link| {
         let Header {
             block,
@@ -174,19 +174,23 @@ fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
         met.insert(block);
         link.map_or(Ok(()), |link| link.verify(store, node))?;
         if stamp > 0 {
-            let page = store.lock_existing(right, Mode::Shared);
-            if page.is_none_or(|page| Header::expect(&page, right, tree, Some(level)).is_err()) {
-                let fault = format!(
-                    "Its right link leads to block {right}, which is no page of its level."
-                );
-                return Err(damaged(block, fault));
-            }
+            right_links.push((block, right, tree, level));
         }
         if level == 0 {
             meet_leaf(node);
         }
         Ok(())
     })?;
+
+    // Only now, or a damaged page would be blamed on the one that links to it.
+    for (block, right, tree, level) in right_links {
+        interrupt::check();
+        let page = store.lock_existing(right, Mode::Shared);
+        if page.is_none_or(|page| Header::expect(&page, right, tree, Some(level)).is_err()) {
+            let fault = format!("Its right link leads to block {right}, no page of its level.");
+            return Err(damaged(block, fault));
+        }
+    }
 
     match (FIXED_BLOCKS..blocks).find(|&block| used.contains(block) && !met.contains(block)) {
         Some(block) => Err(damaged(block, "No link leads to it.")),

@@ -1,0 +1,150 @@
+//! A split, a grown box or a sweep could come between two steps of someone else's work.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Mutex;
+
+use atoll::rtree::page::Header;
+use atoll::rtree::{self, Found, MemoryStore, Mode, RowId, Scope, Search, Store, Tree};
+use atoll::sphere::{Box3, LonLat};
+use fastrand::Rng;
+
+use crate::scheduler::{Job, MOST, Scheduled, Scheduler};
+use crate::world::{self, Origin, Row, Window, in_order, seeds};
+
+fn is_dead(row: RowId) -> bool {
+    row.offset.is_multiple_of(4)
+}
+
+/// Rows of one tree, so that everyone meets on the same pages.
+fn points(random: &mut Rng, numbers: std::ops::Range<usize>) -> Vec<Row> {
+    numbers
+        .map(|number| (world::row_id(number), world::point(world::place(random))))
+        .collect()
+}
+
+/// Three scans, each held against the rows that were in the tree when it began.
+fn read(store: &Scheduled, committed: &Mutex<Vec<Row>>, mut random: Rng, is_ordered: bool) {
+    for _ in 0..3 {
+        let snapshot = committed.lock().unwrap().clone();
+        let keys: HashMap<_, _> = snapshot.iter().copied().collect();
+        let mut window = if random.bool() {
+            Window::random(&mut random)
+        } else {
+            Window::new(Box3::WHOLE)
+        };
+        let mut origin = Origin(world::place(&mut random).unit());
+        let mut found = match is_ordered {
+            true => origin.list(store, Scope::of(&window), &mut window),
+            false => window.search(store),
+        };
+        let distinct: HashSet<_> = found.iter().map(|&(row, _)| row).collect();
+        assert_eq!(distinct.len(), found.len(), "a row came twice");
+        found.retain(|(row, _)| keys.contains_key(row));
+        assert!(!is_ordered || found.is_sorted_by_key(|(row, _)| origin.rank(keys[row])));
+        assert_eq!(in_order(found), window.by_brute_force(&snapshot));
+    }
+}
+
+#[test]
+fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
+    for seed in seeds(250) {
+        let random = &mut Rng::with_seed(seed);
+        let store = &MemoryStore::<MOST>::new(500);
+        let count = random.usize(..30);
+        let mut old = points(random, 0..count);
+        rtree::create(store);
+        world::insert_all(store, &old);
+        old.retain(|&(row, _)| !is_dead(row));
+        let committed = &Mutex::new(old);
+
+        let mut jobs: Vec<Job> = Vec::new();
+        for writer in 1..=3 {
+            let rows = points(random, 100 * writer..100 * writer + 14);
+            jobs.push(Box::new(move |store| {
+                for (row, key) in rows {
+                    rtree::insert(store, key, row).unwrap();
+                    committed.lock().unwrap().push((row, key));
+                }
+            }));
+        }
+        for is_ordered in [false, true] {
+            let random = random.fork();
+            jobs.push(Box::new(move |store| {
+                read(store, committed, random, is_ordered)
+            }));
+        }
+        jobs.push(Box::new(|store| {
+            rtree::vacuum(store, |row| row.block == 0 && is_dead(row), || {}).unwrap();
+        }));
+        jobs.push(Box::new(|store| {
+            let snapshot = committed.lock().unwrap().clone();
+            world::check(store, &snapshot).unwrap();
+        }));
+        Scheduler::run(store, random.fork(), jobs);
+
+        let rows = committed.lock().unwrap();
+        world::check(store, &rows).unwrap();
+        let entries = rtree::summarize(store).unwrap()[Tree::Points as usize].entries;
+        assert_eq!(
+            entries,
+            rows.len() as u64,
+            "a dead row escaped the sweep, seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_leaf_that_has_lost_a_row_is_never_called_intact() {
+    for seed in seeds(300) {
+        let random = &mut Rng::with_seed(seed);
+        let store = &MemoryStore::<MOST>::new(500);
+        let count = random.usize(1..12);
+        world::load(store, &points(random, 0..count), 100);
+        let (mut search, mut found) = (Search::default(), Found::default());
+        search.restart(Scope::EVERYTHING);
+        assert!(
+            search
+                .next_leaf(store, &mut Window::random(random), &mut found)
+                .unwrap()
+        );
+        rtree::vacuum(store, |_| false, || {}).unwrap();
+        assert!(search.leaf_is_intact(store).unwrap());
+
+        // A split may carry the row to another page before it is removed there.
+        let (victim, added) = (*random.choice(&found.certain).unwrap(), random.usize(..12));
+        world::insert_all(store, &points(random, 100..100 + added));
+        rtree::vacuum(store, |row| row == victim, || {}).unwrap();
+        assert!(!search.leaf_is_intact(store).unwrap());
+    }
+}
+
+#[test]
+fn a_writer_needs_no_page_that_a_writer_elsewhere_holds() {
+    let (here, there) = (LonLat::new(0.0, 0.0), LonLat::new(179.0, 0.0));
+    let row = |number| {
+        (
+            world::row_id(number),
+            world::point(if number < 1000 { here } else { there }),
+        )
+    };
+    let store: &MemoryStore = &MemoryStore::new(100);
+    world::load(store, &(0..2000).map(row).collect::<Vec<_>>(), 50);
+
+    // What a writer holds at its most: the root shared, and its leaf, here the last, exclusively.
+    let root = store.lock(Tree::Points.root(), Mode::Shared).unwrap();
+    assert_eq!(Header::read(&root, Tree::Points.root()).unwrap().level, 1);
+    let _leaf = store.lock(store.blocks() - 1, Mode::Exclusive).unwrap();
+    let (done, is_done) = std::sync::mpsc::channel();
+    std::thread::scope(move |scope| {
+        scope.spawn(move || {
+            done.send(rtree::insert(
+                store,
+                world::point(there),
+                world::row_id(2000),
+            ))
+        });
+        let outcome = is_done.recv_timeout(std::time::Duration::from_secs(120));
+        drop((root, _leaf));
+        assert_eq!(outcome, Ok(Ok(())));
+    });
+}

@@ -1,0 +1,10 @@
+//! The R-tree on in-memory pages, with no server.
+
+mod scheduler;
+mod world;
+
+mod brute_force;
+mod damage;
+mod format;
+mod interleavings;
+mod packing;

@@ -1,0 +1,185 @@
+//! Runs threads one at a time, in an order that a seed decides, switching at every lock.
+
+use std::collections::HashMap;
+use std::ops::Deref;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use atoll::rtree::{Block, MemoryLock, MemoryStore, Mode, Page, Store};
+use fastrand::Rng;
+
+/// The entries of a page, few enough that most inserts split one.
+pub const MOST: usize = 4;
+
+pub type Job<'a> = Box<dyn FnOnce(&Scheduled) + Send + 'a>;
+
+struct Turns {
+    random: Rng,
+    running: usize,
+    /// For each thread that has not ended, the lock that it waits for, if any.
+    waiting: Vec<Option<Option<(Block, Mode)>>>,
+    /// How often each thread is picked. Some crawl while others race.
+    weights: Vec<u32>,
+    holders: HashMap<Block, Vec<Mode>>,
+    is_deadlocked: bool,
+}
+
+impl Turns {
+    fn can_run(&self, thread: usize) -> bool {
+        self.waiting[thread].is_some_and(|wanted| {
+            wanted.is_none_or(|(block, mode)| {
+                let mut held = self.holders.get(&block).into_iter().flatten();
+                held.all(|&held| held == Mode::Shared && mode == Mode::Shared)
+            })
+        })
+    }
+
+    fn pick(&mut self) {
+        let ready = (0..self.waiting.len()).filter(|&thread| self.can_run(thread));
+        let lots: Vec<usize> = ready
+            .flat_map(|thread| std::iter::repeat_n(thread, self.weights[thread] as usize))
+            .collect();
+        match self.random.choice(lots) {
+            Some(thread) => self.running = thread,
+            None => self.is_deadlocked = self.waiting.iter().any(Option::is_some),
+        }
+    }
+}
+
+pub struct Scheduler<'a> {
+    store: &'a MemoryStore<MOST>,
+    turns: Mutex<Turns>,
+    wakers: Vec<Condvar>,
+}
+
+impl Scheduler<'_> {
+    pub fn run(store: &MemoryStore<MOST>, mut random: Rng, jobs: Vec<Job>) {
+        let turns = Turns {
+            weights: jobs.iter().map(|_| 1 << random.u32(..6)).collect(),
+            random,
+            running: 0,
+            waiting: vec![Some(None); jobs.len()],
+            holders: HashMap::new(),
+            is_deadlocked: false,
+        };
+        let scheduler = &Scheduler {
+            store,
+            turns: Mutex::new(turns),
+            wakers: jobs.iter().map(|_| Condvar::new()).collect(),
+        };
+        std::thread::scope(|scope| {
+            for (thread, job) in jobs.into_iter().enumerate() {
+                scope.spawn(move || {
+                    drop(scheduler.await_turn(scheduler.turns(), thread));
+                    let outcome =
+                        catch_unwind(AssertUnwindSafe(|| job(&Scheduled { scheduler, thread })));
+                    let mut turns = scheduler.turns();
+                    turns.waiting[thread] = None;
+                    scheduler.pass(&mut turns);
+                    drop(turns);
+                    outcome.unwrap_or_else(|panic| resume_unwind(panic));
+                });
+            }
+        });
+    }
+
+    fn turns(&self) -> MutexGuard<'_, Turns> {
+        self.turns.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn pass(&self, turns: &mut Turns) {
+        turns.pick();
+        match turns.is_deadlocked {
+            true => self.wakers.iter().for_each(Condvar::notify_one),
+            false => self.wakers[turns.running].notify_one(),
+        }
+    }
+
+    fn await_turn<'a>(&self, turns: MutexGuard<'a, Turns>, thread: usize) -> MutexGuard<'a, Turns> {
+        let woken = self.wakers[thread].wait_while(turns, |turns| {
+            turns.running != thread && !turns.is_deadlocked
+        });
+        let turns = woken.unwrap_or_else(PoisonError::into_inner);
+        assert!(!turns.is_deadlocked, "deadlock: {:?}", turns.waiting);
+        turns
+    }
+}
+
+/// One thread's view of the store.
+pub struct Scheduled<'a> {
+    scheduler: &'a Scheduler<'a>,
+    thread: usize,
+}
+
+impl Scheduled<'_> {
+    fn acquire(&self, block: Block, mode: Mode) -> ScheduledLock<'_> {
+        let mut turns = self.scheduler.turns();
+        turns.waiting[self.thread] = Some(Some((block, mode)));
+        self.scheduler.pass(&mut turns);
+        let mut turns = self.scheduler.await_turn(turns, self.thread);
+        turns.holders.entry(block).or_default().push(mode);
+        ScheduledLock {
+            lock: self.scheduler.store.lock(block, mode).unwrap(),
+            scheduler: self.scheduler,
+            block,
+        }
+    }
+}
+
+pub struct ScheduledLock<'a> {
+    lock: MemoryLock<'a>,
+    scheduler: &'a Scheduler<'a>,
+    block: Block,
+}
+
+impl Deref for ScheduledLock<'_> {
+    type Target = Page;
+
+    fn deref(&self) -> &Page {
+        &self.lock
+    }
+}
+
+impl Drop for ScheduledLock<'_> {
+    fn drop(&mut self) {
+        self.scheduler
+            .turns()
+            .holders
+            .entry(self.block)
+            .or_default()
+            .pop();
+    }
+}
+
+impl Store for Scheduled<'_> {
+    type Lock<'a>
+        = ScheduledLock<'a>
+    where
+        Self: 'a;
+
+    const MOST_ENTRIES: usize = MOST;
+
+    fn blocks(&self) -> Block {
+        self.scheduler.store.blocks()
+    }
+
+    fn lock_existing(&self, block: Block, mode: Mode) -> Option<ScheduledLock<'_>> {
+        (block < self.blocks()).then(|| self.acquire(block, mode))
+    }
+
+    /// As in the server, others may get at the new block before its maker does.
+    fn extend(&self) -> (Block, ScheduledLock<'_>) {
+        let (block, _) = self.scheduler.store.extend();
+        (block, self.acquire(block, Mode::Exclusive))
+    }
+
+    fn write<'a, const N: usize>(
+        &'a self,
+        pages: [&mut ScheduledLock<'a>; N],
+        edit: impl FnOnce([&mut Page; N]),
+    ) {
+        self.scheduler
+            .store
+            .write(pages.map(|page| &mut page.lock), edit);
+    }
+}
