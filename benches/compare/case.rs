@@ -41,6 +41,15 @@ impl Cut {
     pub fn table(&self) -> String {
         format!("subdivided.\"{}\"", self.name)
     }
+
+    /// The pieces drive, as is faster; left to itself, the planner sometimes scans `table`.
+    pub fn join(&self, table: Table) -> String {
+        format!(
+            "FROM {} w, LATERAL (SELECT id FROM {} WHERE ST_Intersects(w.g, g) OFFSET 0) t",
+            self.table(),
+            table.name()
+        )
+    }
 }
 
 /// What the rival's time, divided by atoll's, should be.
@@ -140,10 +149,7 @@ impl Case {
                 name: window.name(),
                 source: format!("SELECT {real}"),
             };
-            let join = format!(
-                "FROM {} w JOIN {name} t ON ST_Intersects(w.g, t.g)",
-                cut.table()
-            );
+            let join = cut.join(table);
             // A point seldom meets two pieces, so the peer is spared the cost of DISTINCT there.
             let rows = match table {
                 Table::Shores => format!("FROM (SELECT DISTINCT t.id {join}) t"),

@@ -115,7 +115,7 @@ fn counties_with_fixes(rivals: &[System]) -> Case {
     let query = |system| match system {
         Subdivided => Query {
             cut: Some(cut.clone()),
-            ..Query::new(system, join(&cut.table()))
+            ..Query::new(system, cut.join(Fixes))
         },
         _ => Query::new(system, join("counties")),
     };
