@@ -3,6 +3,7 @@
 source "$(dirname "$0")/lib.sh"
 find_server
 want_postgis
+need_commands ogr2ogr gdal-bin git git nm binutils
 scripts/stage.sh
 
 # The tests reach the server through SQL alone, so one build of them serves every version.
