@@ -50,7 +50,7 @@ use std::time::{Duration, Instant};
 pub use database::Database;
 pub use server::Server;
 pub use sql::Sql;
-pub use stage::{has_extension, stage};
+pub use stage::{has_extension, skip, stage};
 
 /// Whether to run the long form of a test, as `make soak` asks.
 pub fn soak() -> bool {
@@ -85,15 +85,17 @@ pub fn repository(path: &str) -> PathBuf {
 /// Runs a command that must succeed, and returns what it printed.
 #[track_caller]
 pub fn output(command: &mut Command) -> String {
+    let program = command.get_program().to_owned();
     let result = match command.output() {
         Ok(result) => result,
-        Err(error) => panic!("{command:?} did not start: {error}"),
+        Err(error) => panic!("{program:?} did not start: {error}"),
     };
     let printed = String::from_utf8_lossy(&result.stdout).into_owned();
     let complaints = String::from_utf8_lossy(&result.stderr);
     assert!(
         result.status.success(),
-        "{command:?} failed:\n{printed}{complaints}"
+        "{program:?} {:?} failed:\n{printed}{complaints}",
+        command.get_args().collect::<Vec<_>>()
     );
     printed
 }

@@ -12,6 +12,8 @@ use super::{Database, Sql, output, repository, wait_until};
 
 pub struct Server {
     folder: PathBuf,
+    /// The installation that it runs from.
+    stage: PathBuf,
     /// Stops the server once its input is closed.
     guard: Child,
 }
@@ -19,7 +21,13 @@ pub struct Server {
 impl Server {
     /// Starts a throwaway server with these settings.
     pub fn start(settings: &[(&str, &str)]) -> Server {
-        let server = Server::throwaway();
+        Server::start_from(stage(), settings)
+    }
+
+    /// The same from another installation, laid out as the stage is.
+    pub fn start_from(stage: &Path, settings: &[(&str, &str)]) -> Server {
+        let mut server = Server::throwaway();
+        server.stage = stage.to_owned();
         server.copy_template();
         server.configure(settings);
         server.start_again();
@@ -63,7 +71,11 @@ impl Server {
             .stderr(Stdio::null())
             .spawn()
             .expect("scripts/guard.sh starts");
-        Server { folder, guard }
+        Server {
+            folder,
+            stage: stage().to_owned(),
+            guard,
+        }
     }
 
     fn copy_template(&self) {
@@ -146,7 +158,7 @@ impl Server {
     pub fn standby(&self, settings: &[(&str, &str)]) -> Server {
         let standby = Server::throwaway();
         output(
-            server_program("pg_basebackup")
+            server_program(&self.stage, "pg_basebackup")
                 .args(["--username=postgres", "--port=5432", "--checkpoint=fast"])
                 .args(["--no-sync", "--write-recovery-conf", "--host"])
                 .arg(&self.folder)
@@ -175,7 +187,7 @@ impl Server {
 
     fn control(&self, arguments: &[&str]) {
         output(
-            server_program("pg_ctl")
+            server_program(&self.stage, "pg_ctl")
                 .args(arguments)
                 .args(["--wait", "--timeout=600", "--pgdata"])
                 .arg(self.data_folder()),

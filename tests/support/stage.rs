@@ -23,15 +23,17 @@ pub fn stage() -> &'static Path {
 pub fn has_extension(name: &str) -> bool {
     let found = stage().join(format!("extension/{name}.control")).exists();
     if !found {
-        let thread = std::thread::current();
-        let test = thread.name().unwrap_or("a test");
-        // Unlike `eprintln!`, this gets past the capture of a passing test's output.
-        let _ = writeln!(
-            std::io::stderr(),
-            "SKIPPED {test}: this server has no {name}"
-        );
+        skip(&format!("this server has no {name}"));
     }
     found
+}
+
+/// Says that the calling test leaves something unchecked.
+pub fn skip(reason: &str) {
+    let thread = std::thread::current();
+    let test = thread.name().unwrap_or("a test");
+    // Unlike `eprintln!`, this gets past the capture of a passing test's output.
+    let _ = writeln!(std::io::stderr(), "SKIPPED in {test}: {reason}");
 }
 
 /// The user and group that servers run as: ours, unless we are root.
@@ -52,9 +54,9 @@ pub fn isolated(program: &Path) -> Command {
 }
 
 /// One of the server's programs, run as the server's user.
-pub fn server_program(name: &str) -> Command {
+pub fn server_program(stage: &Path, name: &str) -> Command {
     let (user, group) = server_user();
-    let mut command = isolated(&stage().join("bin").join(name));
+    let mut command = isolated(&stage.join("bin").join(name));
     command.uid(user).gid(group).current_dir("/");
     command
 }

@@ -1,0 +1,77 @@
+//! The install script is kept by hand, so it could drift from the library or go undocumented.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use crate::support::{self, Sql, output, stage};
+use crate::{extensions, members};
+
+#[test]
+fn the_script_and_the_library_name_the_same_functions() {
+    let declared = support::database()
+        .column::<String>("SELECT prosrc FROM pg_proc WHERE probin = '$libdir/atoll'");
+    let declared: BTreeSet<&str> = declared.iter().map(String::as_str).collect();
+    assert!(declared.contains("atoll_handler"));
+
+    let library = stage().join("lib/atoll.so");
+    let symbols = output(
+        Command::new("nm")
+            .args(["-D", "--defined-only"])
+            .arg(library),
+    );
+    let symbols = symbols
+        .lines()
+        .filter_map(|line| line.split(' ').next_back());
+    let exported = symbols
+        .clone()
+        .filter(|name| name.starts_with("atoll_"))
+        .collect();
+    let described = symbols
+        .filter_map(|name| name.strip_prefix("pg_finfo_"))
+        .collect();
+    for symbols in [exported, described] {
+        let unmatched: Vec<_> = declared.symmetric_difference(&symbols).collect();
+        assert!(unmatched.is_empty(), "only on one side: {unmatched:?}");
+    }
+}
+
+#[test]
+fn every_object_has_a_comment() {
+    let mut db = support::shared_server().empty_database();
+    for extension in extensions() {
+        db.run(&format!("CREATE EXTENSION {extension} CASCADE"));
+        // The server makes array types, and a family for each operator class, of its own accord.
+        let bare = db.text(&format!(
+            "SELECT pg_describe_object(classid, objid, 0) FROM ({}) AS member
+             WHERE NOT EXISTS (SELECT FROM pg_description WHERE (classoid, objoid) = (classid, objid))
+               AND classid <> 'pg_opfamily'::regclass
+               AND NOT EXISTS (SELECT FROM pg_depend d
+                               WHERE (d.classid, d.objid, deptype) = (member.classid, member.objid, 'i'))",
+            members(extension)
+        ));
+        assert_eq!(bare, "");
+    }
+}
+
+#[test]
+fn the_versions_agree_with_the_crates() {
+    let versions = support::database().text(
+        "SELECT default_version FROM pg_available_extensions WHERE name IN ('atoll', 'atoll_postgis')",
+    );
+    assert_eq!(versions, [env!("CARGO_PKG_VERSION"); 2].join("\n"));
+}
+
+#[test]
+fn the_extension_moves_to_another_schema_and_drops_whole() {
+    let mut db = support::database();
+    db.run(
+        r#"CREATE TABLE t (g geodetic); CREATE INDEX ON t USING atoll (g);
+           INSERT INTO t VALUES ('POINT(1 1)'), ('POINT(5 5)');
+           CREATE SCHEMA "Else where"; ALTER EXTENSION atoll SET SCHEMA "Else where";
+           SET enable_seqscan = off"#,
+    );
+    let near = r#"SELECT count(*) FROM t WHERE "Else where".ST_DWithin(g, 'POINT(1 1.1)', 20000)"#;
+    assert!(db.explain(near).contains("Index Cond"));
+    assert_eq!(db.value::<i64>(near), 1);
+    db.run(r#"DROP TABLE t; DROP EXTENSION atoll; DROP SCHEMA "Else where" RESTRICT"#);
+}
