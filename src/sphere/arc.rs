@@ -97,6 +97,14 @@ impl Arc {
         Vec3::new(x, y, z).direction()
     }
 
+    /// About where an arc that crosses this one does so, as a unit vector.
+    pub fn crossing_with(self, other: Self) -> Vec3 {
+        let (from, to) = (self.from.unit(), self.to.unit());
+        let normal = other.normal().unwrap_or_default();
+        let between = from * to.dot(normal).abs() + to * from.dot(normal).abs();
+        between.direction().unwrap_or(from)
+    }
+
     /// The point strictly within the arc that is nearest to the unit vector `point`, unless an
     /// end is nearest.
     pub fn foot(self, point: Vec3) -> Option<Vec3> {

@@ -88,6 +88,14 @@ impl Box3 {
         }
     }
 
+    #[inline]
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self {
+            min: std::array::from_fn(|i| greater(self.min[i], other.min[i])),
+            max: std::array::from_fn(|i| lesser(self.max[i], other.max[i])),
+        }
+    }
+
     /// Holds every unit vector within `chord` of this box.
     #[inline]
     pub fn grown(&self, chord: f64) -> Self {

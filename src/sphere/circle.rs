@@ -43,10 +43,21 @@ impl Circle {
         })
     }
 
-    /// Whether `other` lies within this circle. Chords obey the triangle inequality.
     #[inline]
-    pub fn holds(&self, other: &Self) -> bool {
-        let slack = self.chord - other.chord;
-        slack > 0.0 && (self.center - other.center).norm_squared() < slack * slack
+    pub fn bounds(&self) -> Box3 {
+        let step = Vec3::new(self.chord, self.chord, self.chord);
+        Box3::between(self.center - step, self.center + step)
+    }
+
+    /// Wider by the angle of `chord`, or by less once the angles add up to over half a turn.
+    #[inline]
+    pub fn grown(&self, chord: f64) -> Self {
+        let cosine_of_half = |chord: f64| (1.0 - chord * chord / 4.0).max(0.0).sqrt();
+        let sum = self.chord * cosine_of_half(chord) + chord.min(2.0) * cosine_of_half(self.chord);
+        Self {
+            center: self.center,
+            // The square roots magnify rounding where a chord is nearly 2.
+            chord: (sum - 1e-7 * self.chord.max(chord)).max(self.chord),
+        }
     }
 }

@@ -1,0 +1,150 @@
+//! Own circles, kept for their neighbours.
+//!
+//! A quadtree on each face of a cube divides the ground near a window. A cell is judged by its own
+//! circle when a candidate first falls in it, and that verdict then serves every candidate that
+//! fits in the circle, for the price of a descent. An undecided cell splits once candidates keep
+//! coming, so the tree grows only where the rows are.
+
+use super::verdict::Verdict;
+use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Vec3};
+
+const DEPTH: u32 = 24;
+/// A cell's circle is widened by this share of the cell's side, for candidates that overhang it.
+const OVERHANG: f64 = 1.0 / 16.0;
+
+/// A cell is one of these, or the position of the first of its four children.
+const UNSEEN: u32 = 0;
+const INSIDE: u32 = 1;
+const OUTSIDE: u32 = 2;
+/// Counts up with each visit, and splits on reaching the first position that a child can have.
+const UNDECIDED: u32 = 3;
+const FACES: usize = 6;
+const FIRST_CHILD: u32 = FACES as u32;
+
+/// The square that a face's tree covers, in gnomonic coordinates.
+#[derive(Clone, Copy, Default)]
+struct Square {
+    corner: [f64; 2],
+    side: f64,
+    steps_per_unit: f64,
+}
+
+pub struct Cells {
+    cells: Vec<u32>,
+    squares: [Square; FACES],
+    max_cells: usize,
+}
+
+/// The axes across a face, and then the one through it.
+#[inline]
+fn axes(face: usize) -> [usize; 3] {
+    [[1, 2, 0], [2, 0, 1], [0, 1, 2]][face / 2]
+}
+
+impl Cells {
+    /// A tree for the ground within `bounds`.
+    pub fn new(bounds: &Box3, max_cells: usize) -> Self {
+        let (low, high) = (bounds.low().to_array(), bounds.high().to_array());
+        let squares = std::array::from_fn(|face| {
+            let [u, v, w] = axes(face);
+            let depths = if face % 2 == 0 { [low[w], high[w]] } else { [-high[w], -low[w]] };
+            // On its own face, a unit vector is at least 1/√3 deep.
+            let [near, far] = depths.map(|depth| depth.max(0.57));
+            let least = |axis: usize| (low[axis] / near).min(low[axis] / far).max(-1.0);
+            let most = |axis: usize| (high[axis] / near).max(high[axis] / far).min(1.0);
+            let side = (most(u) - least(u)).max(most(v) - least(v)).max(1e-9);
+            Square {
+                corner: [least(u), least(v)],
+                side,
+                steps_per_unit: f64::from(1 << DEPTH) / side,
+            }
+        });
+        Self {
+            cells: vec![UNSEEN; FACES],
+            squares,
+            max_cells,
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        size_of::<Self>() + self.cells.capacity() * size_of::<u32>()
+    }
+
+    /// The verdict on a cell that holds all within `chord` of where `toward` points.
+    /// `judge` must give the same verdicts on every call.
+    #[inline]
+    pub fn verdict(&mut self, toward: Vec3, chord: f64, judge: impl Fn(Circle) -> Option<Verdict>) -> Option<Verdict> {
+        let at = toward.to_array();
+        let size = at.map(f64::abs);
+        let through = if size[0] > size[1] { 0 } else { 1 };
+        let through = if size[2] > size[through] { 2 } else { through };
+        let face = 2 * through + usize::from(at[through] < 0.0);
+        let (square, [u, v, _]) = (self.squares[face], axes(face));
+        let scale = 1.0 / size[through];
+        let step = |axis: usize, corner: f64| (at[axis] * scale - corner) * square.steps_per_unit;
+        let (column, row) = (step(u, square.corner[0]), step(v, square.corner[1]));
+        let is_on_square = |step: f64| (0.0..f64::from(1 << DEPTH)).contains(&step);
+        if !(is_on_square(column) && is_on_square(row)) {
+            return None;
+        }
+        let (column, row) = (column as u32, row as u32);
+
+        // A cell is 2^shift steps wide, and must be wide enough for the candidate's overhang.
+        let overhang_steps = (chord / OVERHANG * square.steps_per_unit) as u32;
+        let least_shift = u32::BITS - overhang_steps.leading_zeros();
+        let (mut position, mut shift) = (face, DEPTH);
+        while shift >= least_shift {
+            match self.cells[position] {
+                children @ FIRST_CHILD.. if shift > 0 => {
+                    shift -= 1;
+                    position = (children + (column >> shift & 1) * 2 + (row >> shift & 1)) as usize;
+                }
+                INSIDE => return Some(Verdict::Inside),
+                OUTSIDE => return Some(Verdict::Outside),
+                UNSEEN => {
+                    let verdict = judge(square.circle(face, [column >> shift, row >> shift], shift));
+                    self.cells[position] = match verdict {
+                        Some(Verdict::Inside) => INSIDE,
+                        Some(Verdict::Outside) => OUTSIDE,
+                        None => UNDECIDED,
+                    };
+                    return verdict;
+                }
+                _ if shift == least_shift => break,
+                visits if visits + 1 < FIRST_CHILD => {
+                    self.cells[position] += 1;
+                    break;
+                }
+                _ if self.cells.len() >= self.max_cells => break,
+                _ => {
+                    self.cells[position] = self.cells.len() as u32;
+                    self.cells.extend([UNSEEN; 4]);
+                }
+            }
+        }
+        None
+    }
+}
+
+impl Square {
+    /// A cell is convex, so the circle through its farthest corner holds it.
+    #[inline(never)]
+    fn circle(&self, face: usize, [column, row]: [u32; 2], shift: u32) -> Circle {
+        let side = self.side / f64::from(1 << (DEPTH - shift));
+        let [u, v, w] = axes(face);
+        let unit = |[across, up]: [f64; 2]| {
+            let mut at = [0.0; 3];
+            at[u] = self.corner[0] + (f64::from(column) + across) * side;
+            at[v] = self.corner[1] + (f64::from(row) + up) * side;
+            at[w] = if face.is_multiple_of(2) { 1.0 } else { -1.0 };
+            Vec3::from(at).normalized()
+        };
+        let center = unit([0.5, 0.5]);
+        let corners = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]];
+        let farthest = corners.map(|corner| (unit(corner) - center).norm_squared());
+        Circle {
+            center,
+            chord: farthest.into_iter().fold(0.0, f64::max).sqrt() + side * OVERHANG + ROUNDING_MARGIN,
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The conditions of one index scan, as a filter over pages.
+
+use std::rc::Rc;
+
+use super::condition::{Condition, Row};
+use super::evaluate::{Operand, Pair};
+use super::lanes::Columns;
+use super::page::{BoxColumns, Filter, Match, PositionColumns};
+use super::steps::{Candidates, Pruner};
+use super::verdict::{Mark, Method, Step, Tally, Verdict};
+use super::window::Window;
+use crate::error::Result;
+use crate::geometry::Header;
+use crate::sphere::Box3;
+
+/// A row must meet every key. Each candidate is counted once: here if its entry settles it, and
+/// otherwise in [`Scan::holds`].
+#[derive(Default)]
+pub struct Scan {
+    keys: Vec<Key>,
+    method: Method,
+    tally: Tally,
+    marks: Vec<Mark>,
+    /// For each entry, the mark that has decided its answer so far.
+    deciding: Vec<Mark>,
+}
+
+struct Key {
+    /// Has the window first.
+    condition: Condition,
+    window: (Header, Rc<Window>),
+    pruner: Pruner,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Entries {
+    Subtrees,
+    Boxes,
+    Positions,
+}
+
+fn to_match(answer: Option<bool>) -> Match {
+    answer.map_or(Match::Maybe, |yes| if yes { Match::Yes } else { Match::No })
+}
+
+impl Key {
+    fn answer(&self, verdict: Verdict, row: Row) -> Match {
+        to_match(self.condition.answer(self.window.0.dimension(), verdict, row))
+    }
+
+    /// Marks each entry, and returns the answer for each kind of mark.
+    fn mark(&self, columns: &Columns, entries: Entries, marks: &mut [Mark]) -> [Match; 8] {
+        let (kind, row) = match entries {
+            Entries::Positions => (Candidates::Positions, Row::OfDimension(0)),
+            Entries::Boxes | Entries::Subtrees => (Candidates::Boxes, Row::Unread),
+        };
+        self.pruner.mark(&self.window.1, columns, kind, marks);
+        let [inside, outside] = [Verdict::Inside, Verdict::Outside].map(|verdict| self.answer(verdict, row));
+        Mark::ALL.map(|mark| match mark.verdict() {
+            Some(Verdict::Inside) => inside,
+            Some(Verdict::Outside) => outside,
+            None => Match::Maybe,
+        })
+    }
+
+    /// `&&` asks about the boxes themselves.
+    fn judge_overlap(&self, columns: &Columns, entries: Entries, answers: &mut [Match]) {
+        let bounds = self.window.0.bounds().unwrap_or(Box3::NOTHING);
+        for (row, answer) in answers.iter_mut().enumerate() {
+            let entry = columns.get(row);
+            if !bounds.overlaps(&entry) {
+                *answer = Match::No;
+            } else if entries == Entries::Subtrees && *answer == Match::Yes && !bounds.contains(&entry) {
+                *answer = Match::Maybe;
+            }
+        }
+    }
+}
+
+impl Scan {
+    pub fn restart(&mut self, method: Method) {
+        self.keys.clear();
+        self.method = method;
+    }
+
+    /// Adds a condition that has the row first and `operand` second.
+    pub fn push(&mut self, condition: Condition, operand: &dyn Operand) -> Result<()> {
+        let window = match condition {
+            Condition::BoxesOverlap => Rc::new(Window::empty()),
+            _ => operand.window()?,
+        };
+        self.keys.push(Key {
+            condition: condition.reversed(),
+            pruner: Pruner::new(&window, condition.reach(), self.method),
+            window: (*operand.header(), window),
+        });
+        Ok(())
+    }
+
+    /// What has been counted since the last call.
+    pub fn take_tally(&mut self) -> Tally {
+        std::mem::take(&mut self.tally)
+    }
+
+    /// The answer for a row whose entry left it open.
+    pub fn holds(&mut self, row: &dyn Operand) -> Result<bool> {
+        let mut deciding = None;
+        let mut holds = true;
+        for key in &self.keys {
+            let mut pair = Pair::new(&key.window, row);
+            // A lone key has been tried on this row's box, but not with the row as the window.
+            let is_pruned = self.keys.len() == 1 && !pair.is_swapped && !row.header().is_empty();
+            let step;
+            (holds, step) = match is_pruned {
+                true => (pair.exactly(&key.condition)?, Some(Step::Exact)),
+                false => pair.evaluate(key.condition, self.method)?,
+            };
+            if deciding != Some(Step::Exact) {
+                deciding = step.or(deciding);
+            }
+            if !holds {
+                break;
+            }
+        }
+        self.tally.count(deciding, 1);
+        Ok(holds)
+    }
+
+    fn judge(&mut self, columns: &Columns, entries: Entries, answers: &mut [Match]) {
+        let is_overlap = |key: &&Key| key.condition == Condition::BoxesOverlap;
+        self.deciding.clear();
+        self.deciding.resize(answers.len(), Mark::Apart);
+        self.marks.resize(answers.len(), Mark::Apart);
+        let mut pruned = self.keys.iter().filter(|key| !is_overlap(key));
+        match pruned.next() {
+            None => answers.fill(Match::Yes),
+            Some(key) => {
+                let table = key.mark(columns, entries, &mut self.deciding);
+                answers.iter_mut().zip(&self.deciding).for_each(|(answer, &mark)| *answer = table[mark as usize]);
+            }
+        }
+        for key in pruned {
+            let table = key.mark(columns, entries, &mut self.marks);
+            for ((answer, deciding), &mark) in answers.iter_mut().zip(&mut self.deciding).zip(&self.marks) {
+                let own = table[mark as usize];
+                if *answer == Match::Yes || (*answer == Match::Maybe && own == Match::No) {
+                    (*answer, *deciding) = (own, mark);
+                }
+            }
+        }
+        for key in self.keys.iter().filter(is_overlap) {
+            key.judge_overlap(columns, entries, answers);
+        }
+        if entries != Entries::Subtrees {
+            let mut settled = [0; 8];
+            for (&answer, &mark) in answers.iter().zip(&self.deciding) {
+                if mark != Mark::Apart {
+                    settled[mark as usize] += u64::from(answer != Match::Maybe);
+                }
+            }
+            Mark::ALL.iter().zip(settled).for_each(|(mark, rows)| self.tally.count(mark.step(), rows));
+        }
+    }
+}
+
+impl Filter for Scan {
+    fn judge_subtrees(&mut self, boxes: BoxColumns, answers: &mut [Match]) {
+        self.judge(&boxes.into(), Entries::Subtrees, answers);
+    }
+
+    fn judge_boxes(&mut self, boxes: BoxColumns, answers: &mut [Match]) {
+        self.judge(&boxes.into(), Entries::Boxes, answers);
+    }
+
+    fn judge_positions(&mut self, positions: PositionColumns, answers: &mut [Match]) {
+        self.judge(&positions.into(), Entries::Positions, answers);
+    }
+
+    fn judge_empty(&self) -> Match {
+        let answers = || self.keys.iter().map(|key| key.answer(Verdict::Outside, Row::Empty));
+        let worst = [Match::No, Match::Maybe].into_iter().find(|&worst| answers().any(|own| own == worst));
+        worst.unwrap_or(Match::Yes)
+    }
+
+    fn note_subtree_rows(&mut self, rows: usize) {
+        let is_pruned = |key: &Key| key.condition != Condition::BoxesOverlap;
+        if self.method != Method::Off && self.keys.iter().any(is_pruned) {
+            self.tally.count(Some(Step::Subtree), rows as u64);
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The steps of pruning, in order, over a page of boxes or a single one.
+
+use std::ops::ControlFlow;
+
+use super::lanes::{Ball, Columns, Instructions, Test};
+use super::verdict::Mark::{self, Apart, ClearOfVoidBoxes, InShrunkCircle, Undecided};
+use super::verdict::{Method, Verdict};
+use super::window::Window;
+use crate::interrupt;
+use crate::relate::{Location, Reach};
+use crate::sphere::{Box3, Circle, POSITION_ERROR, ROUNDING_MARGIN, Ray, Vec3};
+
+/// Holds every point that has a given position: each coordinate is off by less than the error.
+const POSITION_CHORD: f64 = 1.74 * POSITION_ERROR as f64;
+
+/// What the boxes stand for, which decides how much work each is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Candidates {
+    Boxes,
+    /// Points known only by position. Locating that is far cheaper than fetching the row.
+    Positions,
+    /// Points whose exact coordinates are at hand, for the exact step.
+    Points,
+}
+
+/// How to judge boxes against one window, grown by a reach if there is one.
+#[derive(Clone, Copy)]
+pub struct Pruner {
+    method: Method,
+    instructions: Instructions,
+    /// Nearer than the first chord is within reach, and farther than the second is beyond it.
+    chords: Option<[f64; 2]>,
+}
+
+impl Pruner {
+    #[inline]
+    pub fn new(window: &Window, reach: Option<&Reach>, method: Method) -> Self {
+        let narrowed = |reach: &Reach| match window.as_point() {
+            Some(point) => reach.narrowed_to_latitude(point.unit().z),
+            None => *reach,
+        };
+        Self {
+            method,
+            instructions: Instructions::Best,
+            chords: reach.map(|reach| narrowed(reach).chords()),
+        }
+    }
+
+    pub fn using(self, instructions: Instructions) -> Self {
+        Self { instructions, ..self }
+    }
+
+    /// Sets a mark for each box.
+    #[inline]
+    pub fn mark(&self, window: &Window, columns: &Columns, kind: Candidates, marks: &mut [Mark]) {
+        marks.fill(Apart);
+        let mut pass = Pass {
+            pruner: self,
+            window,
+            columns,
+            marks,
+            undecided: 0,
+        };
+        pass.primary_filter();
+        if pass.undecided == 0 || self.method == Method::Off {
+            return;
+        }
+        if let Some(point) = window.as_point() {
+            return pass.grown_point(point);
+        }
+        match self.method {
+            Method::Auto => {
+                pass.useful_circles();
+                pass.own_circles(kind);
+            }
+            Method::ShrunkCircle => window.circles().iter().for_each(|c| pass.shrunk_circle(c.shrunk)),
+            Method::VoidBoxes => pass.all_void_boxes(),
+            Method::OwnCircle => pass.own_circles(kind),
+            Method::Off => {}
+        }
+    }
+
+    /// The mark for one box.
+    #[inline]
+    pub fn mark_one(&self, window: &Window, bounds: &Box3, kind: Candidates) -> Mark {
+        let mut marks = [Apart];
+        self.mark(window, &bounds.into(), kind, &mut marks);
+        marks[0]
+    }
+
+    /// The verdict on all within `circle`, if no edge of the window makes a difference within it.
+    #[inline]
+    fn judge(&self, window: &Window, circle: Circle) -> Option<Verdict> {
+        let shape = window.shape();
+        let Some([within, beyond]) = self.chords else {
+            let is_inside = shape.side_of(circle)?;
+            return Some(if is_inside { Verdict::Inside } else { Verdict::Outside });
+        };
+        let Circle { center, chord } = circle;
+        let (near, far) = (within - chord, beyond + chord + ROUNDING_MARGIN);
+        let gap = shape.chord_to_edges(center, [near, far], &|_| true);
+        if gap < near {
+            Some(Verdict::Inside)
+        } else if shape.has_rings() && shape.locate(Ray(center)) != Location::Exterior {
+            (near > 0.0 || gap > chord + ROUNDING_MARGIN).then_some(Verdict::Inside)
+        } else {
+            (gap >= far).then_some(Verdict::Outside)
+        }
+    }
+}
+
+/// The mark that a point's grown circle gives. It is that point's only interior circle and every
+/// method comes down to it, so it counts under the method that is on.
+pub(super) fn mark_of_grown_point(method: Method) -> Mark {
+    match method {
+        Method::Auto | Method::ShrunkCircle => InShrunkCircle,
+        Method::VoidBoxes => ClearOfVoidBoxes,
+        Method::OwnCircle => Mark::OwnCircleInside,
+        Method::Off => Undecided,
+    }
+}
+
+struct Pass<'a> {
+    pruner: &'a Pruner,
+    window: &'a Window,
+    columns: &'a Columns<'a>,
+    marks: &'a mut [Mark],
+    undecided: usize,
+}
+
+impl Pass<'_> {
+    #[inline(always)]
+    fn change(&mut self, test: Test, change: [Mark; 2]) -> usize {
+        self.pruner.instructions.mark(self.columns, test, change, self.marks)
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, test: Test, mark: Mark) {
+        if self.undecided > 0 {
+            self.undecided -= self.change(test, [Undecided, mark]);
+        }
+    }
+
+    #[inline]
+    fn primary_filter(&mut self) {
+        for part in self.window.parts() {
+            let test = match (self.pruner.chords, self.window.as_point()) {
+                (None, _) => Test::Overlaps(*part),
+                (Some([_, beyond]), None) => Test::Overlaps(part.grown(beyond)),
+                (Some([_, chord]), Some(point)) => {
+                    let center = point.unit();
+                    Test::Meets(Ball::around(Circle { center, chord }))
+                }
+            };
+            self.undecided += self.change(test, [Apart, Undecided]);
+        }
+    }
+
+    fn grown_point(&mut self, point: Ray) {
+        if let Some([chord, _]) = self.pruner.chords {
+            let center = point.unit();
+            let ball = Ball::within(Circle { center, chord });
+            self.settle(Test::LiesIn(ball), mark_of_grown_point(self.pruner.method));
+        }
+    }
+
+    #[inline]
+    fn shrunk_circle(&mut self, circle: Circle) {
+        if circle.chord > 0.0 {
+            let grown = self.pruner.chords.map_or(circle, |[within, _]| circle.grown(within));
+            self.settle(Test::LiesIn(Ball::within(grown)), InShrunkCircle);
+        }
+    }
+
+    #[inline]
+    fn useful_circles(&mut self) {
+        let Some(useful) = self.window.useful_circles(self.undecided) else {
+            return;
+        };
+        for &circle in &useful.shrunk {
+            self.shrunk_circle(circle);
+        }
+        for (circle, voids) in &useful.whole {
+            let before = self.undecided;
+            self.settle(Test::LiesIn(Ball::within(*circle)), Mark::LocatedInside);
+            if self.undecided == before {
+                continue;
+            }
+            // `LocatedInside` stands in here for "in this circle", as nothing is located yet.
+            for &void in voids {
+                self.undecided += self.change(Test::Overlaps(void), [Mark::LocatedInside, Undecided]);
+            }
+            self.change(Test::Overlaps(Box3::WHOLE), [Mark::LocatedInside, ClearOfVoidBoxes]);
+        }
+    }
+
+    /// The shape's own tree stands in for each circle's list of voids, which may be long.
+    fn all_void_boxes(&mut self) {
+        let shape = self.window.shape();
+        for circle in self.window.circles() {
+            let ball = Ball::within(circle.whole);
+            for (row, mark) in self.marks.iter_mut().enumerate().filter(|(_, mark)| **mark == Undecided) {
+                let bounds = self.columns.get(row);
+                let stop_at_void = &mut |path: u32| match shape.paths()[path as usize].is_hole_of(circle.shell) {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                };
+                if ball.holds(&bounds) && shape.visit_paths(&|void| void.overlaps(&bounds), stop_at_void).is_continue() {
+                    *mark = ClearOfVoidBoxes;
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn own_circles(&mut self, kind: Candidates) {
+        if self.undecided == 0 {
+            return;
+        }
+        interrupt::check();
+        let mut cells = self.window.cells(self.pruner.chords);
+        let judge = |circle| self.pruner.judge(self.window, circle);
+        let own = |verdict| match verdict {
+            Verdict::Inside => Mark::OwnCircleInside,
+            Verdict::Outside => Mark::OwnCircleOutside,
+        };
+        let located = |verdict| match verdict {
+            Verdict::Inside => Mark::LocatedInside,
+            Verdict::Outside => Mark::LocatedOutside,
+        };
+        for (row, mark) in self.marks.iter_mut().enumerate().filter(|(_, mark)| **mark == Undecided) {
+            let bounds = self.columns.get(row);
+            let settled = if kind == Candidates::Boxes {
+                Circle::around(&bounds).and_then(|circle| {
+                    let shared = cells.verdict(circle.center, circle.chord, judge);
+                    shared.or_else(|| judge(circle)).map(own)
+                })
+            } else {
+                let toward: Vec3 = bounds.middle();
+                cells.verdict(toward, POSITION_CHORD, judge).map(own).or_else(|| {
+                    let center = (kind == Candidates::Positions).then(|| toward.normalized())?;
+                    judge(Circle { center, chord: POSITION_CHORD }).map(located)
+                })
+            };
+            *mark = settled.unwrap_or(Undecided);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Finding the edges of a shape that meet an arc.
+//!
+//! Boxes serve for real shapes. In a comb or a spiral of long edges most boxes overlap, and each
+//! search would look at most edges. Once searches have wasted more than building a [`Partition`]
+//! costs, one is built and serves from then on.
+
+use std::cell::{Cell, OnceCell};
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use super::hierarchy::arc_bounds;
+use super::partition::Partition;
+use super::shape::{Edge, Path, Shape};
+use crate::sphere::{Arc, Box3};
+
+/// A search may look at this many boxes and edges in vain before that counts as waste.
+const FAIR_WORK: usize = 512;
+/// About what a partition costs to build, in boxes or edges looked at, for each edge.
+const PARTITION_WORK: usize = 200;
+
+#[derive(Default)]
+pub struct Contacts {
+    waste: Cell<usize>,
+    partition: OnceCell<Partition>,
+}
+
+impl Contacts {
+    pub fn memory(&self) -> usize {
+        self.partition.get().map_or(0, Partition::memory)
+    }
+}
+
+impl Shape {
+    /// Visits once each edge of a `wanted` path that has a point in common with `arc`.
+    #[inline]
+    pub(super) fn edges_meeting(
+        &self,
+        arc: Arc,
+        wanted: impl Fn(&Path) -> bool,
+        mut visit: impl FnMut(Edge),
+    ) {
+        let Contacts { waste, partition } = &self.contacts;
+        if waste.get() > PARTITION_WORK * self.rays.len() {
+            let near = partition.get_or_init(|| Partition::new(self)).edges_near(arc);
+            let meets = |&edge: &Edge| wanted(self.path(edge.path)) && arc.meets(self.arc(edge));
+            return near.into_iter().filter(meets).for_each(visit);
+        }
+        let bounds = arc_bounds(arc);
+        let work = Cell::new(0_usize);
+        let is_near = |run: &Box3| {
+            work.set(work.get() + 1);
+            run.overlaps(&bounds)
+        };
+        let ControlFlow::Continue(()) = self.visit_edges(wanted, is_near, |edge| {
+            if arc.meets(self.arc(edge)) {
+                visit(edge);
+            } else {
+                work.set(work.get() + 1);
+            }
+            ControlFlow::<Infallible>::Continue(())
+        });
+        waste.set(waste.get() + work.get().saturating_sub(FAIR_WORK));
+    }
+}

@@ -1,0 +1,297 @@
+//! The boxes over a shape: an R-tree over its paths, and within each path a tree of *runs*.
+//!
+//! A run is a stretch of consecutive edges, and its box holds their convex hull. Runs need no
+//! sorting and no pointers: a path's runs are stored level by level, the root first.
+
+use std::ops::{ControlFlow, Range};
+
+use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams};
+use smallvec::SmallVec;
+
+use super::shape::{Edge, Path, Shape};
+use crate::interrupt;
+use crate::sphere::{Arc, Box3, Extent};
+
+pub const EDGES_IN_RUN: usize = 8;
+const RUNS_IN_RUN: usize = 4;
+/// Up to this many paths are searched one by one.
+const PATHS_IN_GROUP: usize = 8;
+
+pub type Extents = SmallVec<[Extent; 8]>;
+
+/// Appends a path's runs, given the extents of the lowest, which it uses up.
+pub fn add_runs(runs: &mut Vec<Box3>, extents: &mut Extents) {
+    if let [only] = extents[..] {
+        return runs.push(only.hull_bounds());
+    }
+    let first = runs.len();
+    loop {
+        runs.extend(extents.iter().rev().map(Extent::hull_bounds));
+        if extents.len() == 1 {
+            return runs[first..].reverse();
+        }
+        let parents = extents.len().div_ceil(RUNS_IN_RUN);
+        for parent in 0..parents {
+            let mut extent = Extent::default();
+            let children = extents[parent * RUNS_IN_RUN..].iter().take(RUNS_IN_RUN);
+            children.for_each(|child| extent.merge(child));
+            extents[parent] = extent;
+        }
+        extents.truncate(parents);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Run {
+    /// How many edges a full run of this level has, as a power of two.
+    shift: u32,
+    /// Where this level starts among the shape's runs.
+    level_start: u32,
+    index: u32,
+}
+
+impl Run {
+    const LOWEST_SHIFT: u32 = EDGES_IN_RUN.ilog2();
+    const LEVEL_SHIFT: u32 = RUNS_IN_RUN.ilog2();
+
+    #[inline]
+    pub fn root(path: &Path) -> Self {
+        let bits = u32::BITS - ((path.edge_count - 1) >> Self::LOWEST_SHIFT).leading_zeros();
+        Self {
+            shift: Self::LOWEST_SHIFT + bits.next_multiple_of(Self::LEVEL_SHIFT),
+            level_start: path.first_run,
+            index: 0,
+        }
+    }
+
+    #[inline]
+    pub fn is_lowest(self) -> bool {
+        self.shift == Self::LOWEST_SHIFT
+    }
+
+    #[inline]
+    pub fn bounds(self, shape: &Shape) -> &Box3 {
+        &shape.runs[(self.level_start + self.index) as usize]
+    }
+
+    #[inline]
+    pub fn edges(self, path: &Path) -> Range<u32> {
+        let end = ((self.index + 1) << self.shift).min(path.edge_count);
+        path.first_vertex + (self.index << self.shift)..path.first_vertex + end
+    }
+
+    #[inline]
+    pub fn children(self, path: &Path) -> impl Iterator<Item = Self> + use<> {
+        let runs_at = |shift| ((path.edge_count - 1) >> shift) + 1;
+        let shift = self.shift - Self::LEVEL_SHIFT;
+        let level_start = self.level_start + runs_at(self.shift);
+        let end = ((self.index + 1) << Self::LEVEL_SHIFT).min(runs_at(shift));
+        (self.index << Self::LEVEL_SHIFT..end).map(move |index| Self {
+            shift,
+            level_start,
+            index,
+        })
+    }
+}
+
+pub struct PathEntry {
+    bounds: Box3,
+    path: u32,
+}
+
+impl RTreeObject for PathEntry {
+    type Envelope = AABB<[f32; 3]>;
+
+    #[inline]
+    fn envelope(&self) -> Self::Envelope {
+        // The only code of ours that runs during a bulk load.
+        interrupt::check_at(self.path as usize);
+        AABB::from_corners(self.bounds.min, self.bounds.max)
+    }
+}
+
+struct GroupSize;
+
+impl RTreeParams for GroupSize {
+    const MIN_SIZE: usize = 2;
+    const MAX_SIZE: usize = PATHS_IN_GROUP;
+    const REINSERTION_COUNT: usize = 1;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
+type Group = ParentNode<PathEntry>;
+
+#[inline]
+fn group_bounds(group: &Group) -> Box3 {
+    let envelope = group.envelope();
+    Box3 {
+        min: envelope.lower(),
+        max: envelope.upper(),
+    }
+}
+
+#[derive(Default)]
+pub struct PathTree(Option<RTree<PathEntry, GroupSize>>);
+
+impl PathTree {
+    pub fn new(shape: &Shape) -> Self {
+        let entries = (0..shape.paths.len() as u32).map(|path| PathEntry {
+            bounds: *shape.path_bounds(path),
+            path,
+        });
+        let is_worth_it = shape.paths.len() > PATHS_IN_GROUP;
+        Self(is_worth_it.then(|| RTree::bulk_load_with_params(entries.collect())))
+    }
+
+    pub fn memory(&self) -> usize {
+        // A node for each path, and about half as much again for the groups.
+        let paths = self.0.as_ref().map_or(0, RTree::size);
+        paths * size_of::<RTreeNode<PathEntry>>() * 3 / 2
+    }
+}
+
+/// Any level of the hierarchy, for searches that choose their own order.
+#[derive(Clone, Copy)]
+pub enum Node<'a> {
+    Whole,
+    Group(&'a Group),
+    Run(u32, Run),
+    Edge(Edge),
+}
+
+/// The box of an arc's hull.
+#[inline]
+pub fn arc_bounds(arc: Arc) -> Box3 {
+    let mut extent = Extent::default();
+    extent.add(arc.from.unit());
+    extent.add(arc.to.unit());
+    extent.hull_bounds()
+}
+
+impl Shape {
+    /// Holds a path's edges and, for a ring, all that it encloses.
+    #[inline]
+    pub fn path_bounds(&self, path: u32) -> &Box3 {
+        let path = self.path(path);
+        if path.encloses_far_side {
+            &Box3::WHOLE
+        } else {
+            &self.runs[path.first_run as usize]
+        }
+    }
+
+    /// Visits each path whose box is `wanted`. A box that holds a wanted one must be wanted.
+    #[inline]
+    pub fn visit_paths<B>(
+        &self,
+        wanted: &impl Fn(&Box3) -> bool,
+        visit: &mut impl FnMut(u32) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        match &self.tree.0 {
+            Some(tree) => visit_group(tree.root(), wanted, visit),
+            None => (0..self.paths.len() as u32)
+                .filter(|&path| wanted(self.path_bounds(path)))
+                .try_for_each(visit),
+        }
+    }
+
+    /// Visits in order the edges of each lowest run under `run` whose box is `wanted`.
+    pub(super) fn visit_runs<B>(
+        &self,
+        path: &Path,
+        run: Run,
+        wanted: &impl Fn(&Box3) -> bool,
+        visit: &mut impl FnMut(Range<u32>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if !wanted(run.bounds(self)) {
+            ControlFlow::Continue(())
+        } else if run.is_lowest() {
+            interrupt::check_at(run.index as usize);
+            visit(run.edges(path))
+        } else {
+            run.children(path)
+                .try_for_each(|child| self.visit_runs(path, child, wanted, visit))
+        }
+    }
+
+    /// Visits the edges of the lowest runs that are `wanted`, each path's in order.
+    #[inline]
+    pub(super) fn visit_edges<B>(
+        &self,
+        wanted_path: impl Fn(&Path) -> bool,
+        wanted: impl Fn(&Box3) -> bool,
+        mut visit: impl FnMut(Edge) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.visit_paths(&wanted, &mut |index| {
+            let path = self.path(index);
+            if !wanted_path(path) {
+                return ControlFlow::Continue(());
+            }
+            self.visit_runs(path, Run::root(path), &wanted, &mut |mut edges| {
+                edges.try_for_each(|vertex| visit(Edge { vertex, path: index }))
+            })
+        })
+    }
+
+    /// Whether some lowest run's box overlaps `bounds`.
+    #[inline]
+    pub(super) fn may_have_edge_in(&self, bounds: &Box3) -> bool {
+        self.visit_edges(|_| true, |run| run.overlaps(bounds), |_| ControlFlow::Break(()))
+            .is_break()
+    }
+
+    /// Calls `visit` with each child of `node` and the box of its edges.
+    pub(super) fn visit_children<'a>(
+        &'a self,
+        node: Node<'a>,
+        visit: &mut impl FnMut(Node<'a>, &Box3),
+    ) {
+        let root_of = |path| {
+            let run = Run::root(self.path(path));
+            (Node::Run(path, run), *run.bounds(self))
+        };
+        let mut visit_group = |group: &'a Group| {
+            for child in group.children() {
+                let (node, bounds) = match child {
+                    RTreeNode::Leaf(entry) => root_of(entry.path),
+                    RTreeNode::Parent(group) => (Node::Group(group), group_bounds(group)),
+                };
+                visit(node, &bounds);
+            }
+        };
+        match (node, &self.tree.0) {
+            (Node::Whole, Some(tree)) => visit_group(tree.root()),
+            (Node::Group(group), _) => visit_group(group),
+            (Node::Whole, None) => (0..self.paths.len() as u32)
+                .map(root_of)
+                .for_each(|(node, bounds)| visit(node, &bounds)),
+            (Node::Run(path, run), _) if run.is_lowest() => {
+                for vertex in run.edges(self.path(path)) {
+                    let edge = Edge { vertex, path };
+                    visit(Node::Edge(edge), &arc_bounds(self.arc(edge)));
+                }
+            }
+            (Node::Run(path, run), _) => run
+                .children(self.path(path))
+                .for_each(|child| visit(Node::Run(path, child), child.bounds(self))),
+            (Node::Edge(_), _) => {}
+        }
+    }
+}
+
+fn visit_group<B>(
+    group: &Group,
+    wanted: &impl Fn(&Box3) -> bool,
+    visit: &mut impl FnMut(u32) -> ControlFlow<B>,
+) -> ControlFlow<B> {
+    group.children().iter().try_for_each(|child| match child {
+        RTreeNode::Leaf(entry) if wanted(&entry.bounds) => {
+            interrupt::check_at(entry.path as usize);
+            visit(entry.path)
+        }
+        RTreeNode::Parent(group) if wanted(&group_bounds(group)) => {
+            visit_group(group, wanted, visit)
+        }
+        _ => ControlFlow::Continue(()),
+    })
+}
