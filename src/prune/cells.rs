@@ -47,7 +47,11 @@ impl Cells {
         let (low, high) = (bounds.low().to_array(), bounds.high().to_array());
         let squares = std::array::from_fn(|face| {
             let [u, v, w] = axes(face);
-            let depths = if face % 2 == 0 { [low[w], high[w]] } else { [-high[w], -low[w]] };
+            let depths = if face % 2 == 0 {
+                [low[w], high[w]]
+            } else {
+                [-high[w], -low[w]]
+            };
             // On its own face, a unit vector is at least 1/√3 deep.
             let [near, far] = depths.map(|depth| depth.max(0.57));
             let least = |axis: usize| (low[axis] / near).min(low[axis] / far).max(-1.0);
@@ -73,7 +77,12 @@ impl Cells {
     /// The verdict on a cell that holds all within `chord` of where `toward` points.
     /// `judge` must give the same verdicts on every call.
     #[inline]
-    pub fn verdict(&mut self, toward: Vec3, chord: f64, judge: impl Fn(Circle) -> Option<Verdict>) -> Option<Verdict> {
+    pub fn verdict(
+        &mut self,
+        toward: Vec3,
+        chord: f64,
+        judge: impl Fn(Circle) -> Option<Verdict>,
+    ) -> Option<Verdict> {
         let at = toward.to_array();
         let size = at.map(f64::abs);
         let through = if size[0] > size[1] { 0 } else { 1 };
@@ -102,7 +111,8 @@ impl Cells {
                 INSIDE => return Some(Verdict::Inside),
                 OUTSIDE => return Some(Verdict::Outside),
                 UNSEEN => {
-                    let verdict = judge(square.circle(face, [column >> shift, row >> shift], shift));
+                    let verdict =
+                        judge(square.circle(face, [column >> shift, row >> shift], shift));
                     self.cells[position] = match verdict {
                         Some(Verdict::Inside) => INSIDE,
                         Some(Verdict::Outside) => OUTSIDE,
@@ -144,7 +154,9 @@ impl Square {
         let farthest = corners.map(|corner| (unit(corner) - center).norm_squared());
         Circle {
             center,
-            chord: farthest.into_iter().fold(0.0, f64::max).sqrt() + side * OVERHANG + ROUNDING_MARGIN,
+            chord: farthest.into_iter().fold(0.0, f64::max).sqrt()
+                + side * OVERHANG
+                + ROUNDING_MARGIN,
         }
     }
 }

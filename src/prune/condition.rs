@@ -49,7 +49,8 @@ impl Condition {
 
     /// Whether shapes that are far apart, and not EMPTY, always fail it.
     pub fn needs_nearness(&self) -> bool {
-        (0..=2).all(|window| self.answer(Some(window), Verdict::Outside, Row::Unread) == Some(false))
+        (0..=2)
+            .all(|window| self.answer(Some(window), Verdict::Outside, Row::Unread) == Some(false))
     }
 
     /// The answer for a window of that dimension, first, and a row with that verdict, second.
@@ -60,7 +61,8 @@ impl Condition {
         };
         let answer = |row: Option<u8>| {
             // Only to a bare pattern can a polygon lack an interior.
-            let has_interior = |dimension| dimension != 2 || !matches!(relation, Relation::Matches(_));
+            let has_interior =
+                |dimension| dimension != 2 || !matches!(relation, Relation::Matches(_));
             let interiors = [window, row].map(|dimension| dimension.map(has_interior));
             let known = knowledge(verdict, interiors, row == Some(0));
             relation.answer([window, row].map(Option::unwrap_or_default), known)
@@ -68,7 +70,9 @@ impl Condition {
         match row {
             Row::Empty => answer(None),
             Row::OfDimension(dimension) => answer(Some(dimension)),
-            Row::Unread => answer(Some(2)).filter(|&same| (0..2).all(|d| answer(Some(d)) == Some(same))),
+            Row::Unread => {
+                answer(Some(2)).filter(|&same| (0..2).all(|d| answer(Some(d)) == Some(same)))
+            }
         }
     }
 }
@@ -80,7 +84,8 @@ fn knowledge(verdict: Verdict, [window, row]: [Option<bool>; 2], row_is_points: 
     let (found, ruled_out) = match verdict {
         // The circle that holds the row has window to spare all round it.
         Verdict::Inside => (
-            Cells::of(Interior, Exterior, 2) | when(row == Some(true), Cells::of(Interior, Interior, 0)),
+            Cells::of(Interior, Exterior, 2)
+                | when(row == Some(true), Cells::of(Interior, Interior, 0)),
             Cells::marked(b"...TT.TT."),
         ),
         Verdict::Outside => (
@@ -93,7 +98,8 @@ fn knowledge(verdict: Verdict, [window, row]: [Option<bool>; 2], row_is_points: 
     };
     let mut possible = !ruled_out.in_any_dimension();
     if row_is_points {
-        possible = possible & (Cells::marked(b"T..T..T..") | Cells::marked(b"..T..T..T").in_any_dimension());
+        possible = possible
+            & (Cells::marked(b"T..T..T..") | Cells::marked(b"..T..T..T").in_any_dimension());
     }
     Knowledge { found, possible }
 }

@@ -79,7 +79,10 @@ impl<'a> Pair<'a> {
 
     #[inline]
     fn points(&self) -> Option<[Ray; 2]> {
-        Some([self.window.header().as_point()?.ray(), self.row.header().as_point()?.ray()])
+        Some([
+            self.window.header().as_point()?.ray(),
+            self.row.header().as_point()?.ray(),
+        ])
     }
 
     #[inline]
@@ -101,21 +104,39 @@ impl<'a> Pair<'a> {
             });
         }
         let is_point = self.row.header().as_point().is_some();
-        let kind = if is_point { Candidates::Points } else { Candidates::Boxes };
+        let kind = if is_point {
+            Candidates::Points
+        } else {
+            Candidates::Boxes
+        };
         let window = self.prepared()?;
         Ok(Pruner::new(window, reach, method).mark_one(window, &row_box, kind))
     }
 
     /// The answer and the step to count it under. `condition` is in the order given to `new`.
     #[inline]
-    pub fn evaluate(&mut self, condition: Condition, method: Method) -> Result<(bool, Option<Step>)> {
+    pub fn evaluate(
+        &mut self,
+        condition: Condition,
+        method: Method,
+    ) -> Result<(bool, Option<Step>)> {
         if condition == Condition::BoxesOverlap {
             return Ok((self.boxes.is_some_and(|[a, b]| a.overlaps(&b)), None));
         }
-        let condition = if self.is_swapped { condition.reversed() } else { condition };
+        let condition = if self.is_swapped {
+            condition.reversed()
+        } else {
+            condition
+        };
         let mark = self.mark(&condition, method)?;
-        let (window, row) = (self.window.header().dimension(), Row::of(self.row.header().dimension()));
-        match mark.verdict().and_then(|verdict| condition.answer(window, verdict, row)) {
+        let (window, row) = (
+            self.window.header().dimension(),
+            Row::of(self.row.header().dimension()),
+        );
+        match mark
+            .verdict()
+            .and_then(|verdict| condition.answer(window, verdict, row))
+        {
             Some(answer) => Ok((answer, mark.step())),
             None => Ok((self.exactly(&condition)?, Some(Step::Exact))),
         }
@@ -126,10 +147,14 @@ impl<'a> Pair<'a> {
         let row = self.row;
         match (condition, self.points()) {
             (Condition::BoxesOverlap, _) => Ok(self.boxes.is_some_and(|[a, b]| a.overlaps(&b))),
-            (Condition::Within(reach), Some([a, b])) => Ok(reach.metric.between(a, b) <= reach.limit),
-            (Condition::Within(reach), None) => {
-                Ok(relate::within(self.prepared()?.shape(), row.window()?.shape(), reach))
+            (Condition::Within(reach), Some([a, b])) => {
+                Ok(reach.metric.between(a, b) <= reach.limit)
             }
+            (Condition::Within(reach), None) => Ok(relate::within(
+                self.prepared()?.shape(),
+                row.window()?.shape(),
+                reach,
+            )),
             (Condition::Relation(relation), Some([a, b])) => {
                 let known = Knowledge::complete(matrix_of_points(a, b));
                 Ok(relation.answer([0, 0], known) == Some(true))
@@ -144,22 +169,40 @@ fn holds(relation: Relation, window: &Window, row: &dyn Operand) -> Result<bool>
     let point = row.header().as_point();
     match point.and_then(|point| relate::holds_for_point(relation, window.shape(), point.ray())) {
         Some(answer) => Ok(answer),
-        None => Ok(relate::holds(relation, window.shape(), row.window()?.shape())),
+        None => Ok(relate::holds(
+            relation,
+            window.shape(),
+            row.window()?.shape(),
+        )),
     }
 }
 
 fn matrix_of_points(a: Ray, b: Ray) -> Cells {
     let apart = Cells::of(Interior, Exterior, 0) | Cells::of(Exterior, Interior, 0);
-    Cells::of(Exterior, Exterior, 2) | if a == b { Cells::of(Interior, Interior, 0) } else { apart }
+    Cells::of(Exterior, Exterior, 2)
+        | if a == b {
+            Cells::of(Interior, Interior, 0)
+        } else {
+            apart
+        }
 }
 
 /// The answer, and the step to count it under if the values were near enough to be a candidate.
 #[inline]
-pub fn evaluate(condition: Condition, a: &dyn Operand, b: &dyn Operand, method: Method) -> Result<(bool, Option<Step>)> {
+pub fn evaluate(
+    condition: Condition,
+    a: &dyn Operand,
+    b: &dyn Operand,
+    method: Method,
+) -> Result<(bool, Option<Step>)> {
     Pair::new(a, b).evaluate(condition, method)
 }
 
-pub fn relationship(a: &dyn Operand, b: &dyn Operand, method: Method) -> Result<(Relationship, Option<Step>)> {
+pub fn relationship(
+    a: &dyn Operand,
+    b: &dyn Operand,
+    method: Method,
+) -> Result<(Relationship, Option<Step>)> {
     let mut pair = Pair::new(a, b);
     let mark = pair.mark(&Condition::Relation(Relation::Intersects), method)?;
     let name = match mark.verdict() {
@@ -171,7 +214,14 @@ pub fn relationship(a: &dyn Operand, b: &dyn Operand, method: Method) -> Result<
             relate::relationship(pair.prepared()?.shape(), row.shape())
         }
     };
-    Ok((if pair.is_swapped { name.reversed() } else { name }, mark.step()))
+    Ok((
+        if pair.is_swapped {
+            name.reversed()
+        } else {
+            name
+        },
+        mark.step(),
+    ))
 }
 
 pub fn matrix(a: &dyn Operand, b: &dyn Operand) -> Result<Cells> {
@@ -187,5 +237,9 @@ pub fn distance(a: &dyn Operand, b: &dyn Operand, metric: Metric) -> Result<Opti
     if a.header().is_empty() || b.header().is_empty() {
         return Ok(None);
     }
-    Ok(relate::distance(a.window()?.shape(), b.window()?.shape(), metric))
+    Ok(relate::distance(
+        a.window()?.shape(),
+        b.window()?.shape(),
+        metric,
+    ))
 }

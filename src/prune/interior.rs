@@ -27,8 +27,10 @@ impl InteriorCircle {
     pub fn all_of(shape: &Shape) -> Vec<Self> {
         let size = |shell: &u32| shape.path_bounds(*shell).diagonal_squared();
         let paths = (0..).zip(shape.paths());
-        let mut shells: Vec<u32> =
-            paths.filter(|(_, path)| path.element == Element::Shell).map(|(index, _)| index).collect();
+        let mut shells: Vec<u32> = paths
+            .filter(|(_, path)| path.element == Element::Shell)
+            .map(|(index, _)| index)
+            .collect();
         if shells.len() > MAX_PARTS {
             shells.select_nth_unstable_by(MAX_PARTS, |a, b| size(b).total_cmp(&size(a)));
             shells.truncate(MAX_PARTS);
@@ -36,7 +38,8 @@ impl InteriorCircle {
         let mut circles: Vec<Self> = Vec::new();
         for shell in shells {
             for center in centers(shape, shell) {
-                let is_new = |old: &Self| (old.whole.center - center).norm() > old.whole.chord / 100.0;
+                let is_new =
+                    |old: &Self| (old.whole.center - center).norm() > old.whole.chord / 100.0;
                 if circles.iter().all(|old| old.shell != shell || is_new(old)) {
                     circles.extend(Self::at(shape, shell, center));
                 }
@@ -53,27 +56,37 @@ impl InteriorCircle {
         let chord = shape.chord_to_path(center, shell) - ROUNDING_MARGIN;
         let is_void = |path: &Path| path.is_hole_of(shell);
         let in_void = shape.visit_paths(&|bounds| bounds.contains_point(center), &mut |index| {
-            let encloses = is_void(&shape.paths()[index as usize]) && shape.ring_encloses(index, Ray(center));
-            if encloses { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            let encloses =
+                is_void(&shape.paths()[index as usize]) && shape.ring_encloses(index, Ray(center));
+            if encloses {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
         let shrunk = match in_void {
             ControlFlow::Break(()) => 0.0,
             ControlFlow::Continue(()) => {
-                shape.chord_to_edges(center, [0.0, chord + ROUNDING_MARGIN], &is_void) - ROUNDING_MARGIN
+                shape.chord_to_edges(center, [0.0, chord + ROUNDING_MARGIN], &is_void)
+                    - ROUNDING_MARGIN
             }
         };
         (chord > 0.0).then_some(Self {
             whole: Circle { center, chord },
             shrunk: Circle {
                 center,
-                chord: shrunk.clamp(0.0, chord),
+                chord: shrunk.min(chord).max(0.0),
             },
             shell,
         })
     }
 
     /// Visits the box of each void that meets the whole circle, even partly.
-    pub fn visit_voids<B>(&self, shape: &Shape, mut visit: impl FnMut(&Box3) -> ControlFlow<B>) -> ControlFlow<B> {
+    pub fn visit_voids<B>(
+        &self,
+        shape: &Shape,
+        mut visit: impl FnMut(&Box3) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         let Circle { center, chord } = self.whole;
         let meets = |bounds: &Box3| bounds.gap_squared_to(center) <= chord * chord;
         shape.visit_paths(&meets, &mut |path| {
@@ -97,10 +110,18 @@ impl InteriorCircle {
 fn centers(shape: &Shape, shell: u32) -> Vec<Vec3> {
     let vertices = shape.vertices(&shape.paths()[shell as usize]);
     let step = vertices.len().div_ceil(SAMPLED_VERTICES);
-    let sample: Vec<Vec3> = vertices.iter().step_by(step).map(|vertex| vertex.unit()).collect();
+    let sample: Vec<Vec3> = vertices
+        .iter()
+        .step_by(step)
+        .map(|vertex| vertex.unit())
+        .collect();
     let farthest_from = |from: Vec3| {
         let distance = |vertex: &Vec3| (*vertex - from).norm_squared();
-        sample.iter().copied().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
+        sample
+            .iter()
+            .copied()
+            .max_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or(from)
     };
     let start = farthest_from(sample[0]);
     let end = farthest_from(start);
@@ -110,12 +131,19 @@ fn centers(shape: &Shape, shell: u32) -> Vec<Vec3> {
     });
     // A shell that encloses the far side has its room opposite the centroid.
     let centroid = centroid(&sample);
-    centroid.into_iter().chain(centroid.map(|center| -center)).chain(along_span).collect()
+    centroid
+        .into_iter()
+        .chain(centroid.map(|center| -center))
+        .chain(along_span)
+        .collect()
 }
 
 /// That of a fan of flat triangles, which is near enough.
 fn centroid(ring: &[Vec3]) -> Option<Vec3> {
-    let apex = ring.iter().fold(Vec3::default(), |sum, &vertex| sum + vertex).direction()?;
+    let apex = ring
+        .iter()
+        .fold(Vec3::default(), |sum, &vertex| sum + vertex)
+        .direction()?;
     let (mut area, mut moment) = (0.0, Vec3::default());
     for (&a, &b) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         let weight = (a - apex).cross(b - apex).dot(apex);

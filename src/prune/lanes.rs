@@ -19,7 +19,11 @@ pub struct Columns<'a> {
 
 impl<'a> From<BoxColumns<'a>> for Columns<'a> {
     fn from(BoxColumns { min, max }: BoxColumns<'a>) -> Self {
-        Self { min, max, margin: 0.0 }
+        Self {
+            min,
+            max,
+            margin: 0.0,
+        }
     }
 }
 
@@ -101,7 +105,12 @@ impl Ball {
     /// The sum over the axes of the square of `pick(centre − min, max − centre)`.
     #[inline(always)]
     fn sum(&self, bounds: &Box3, pick: impl Fn(f32, f32) -> f32) -> f32 {
-        let along = |i: usize| pick(self.center[i] - bounds.min[i], bounds.max[i] - self.center[i]);
+        let along = |i: usize| {
+            pick(
+                self.center[i] - bounds.min[i],
+                bounds.max[i] - self.center[i],
+            )
+        };
         let (x, y, z) = (along(0), along(1), along(2));
         x * x + y * y + z * z
     }
@@ -139,7 +148,13 @@ pub enum Instructions {
 impl Instructions {
     /// Changes to `to` each mark that is `from` and whose box passes `test`. Returns how many.
     #[inline(always)]
-    pub(super) fn mark(self, columns: &Columns, test: Test, change: [Mark; 2], marks: &mut [Mark]) -> usize {
+    pub(super) fn mark(
+        self,
+        columns: &Columns,
+        test: Test,
+        change: [Mark; 2],
+        marks: &mut [Mark],
+    ) -> usize {
         if self == Self::Portable || marks.len() < 8 {
             mark_portably(columns, test, change, marks)
         } else {
@@ -163,7 +178,12 @@ fn mark_portably(columns: &Columns, test: Test, change: [Mark; 2], marks: &mut [
 }
 
 #[inline(always)]
-fn mark_each(columns: &Columns, [from, to]: [Mark; 2], marks: &mut [Mark], passes: impl Fn(&Box3) -> bool) -> usize {
+fn mark_each(
+    columns: &Columns,
+    [from, to]: [Mark; 2],
+    marks: &mut [Mark],
+    passes: impl Fn(&Box3) -> bool,
+) -> usize {
     let columns = columns.first(marks.len());
     let mut changed = 0_u32;
     for (row, mark) in marks.iter_mut().enumerate() {

@@ -4,6 +4,7 @@
 //! meets it. A step gives a *verdict*, inside or outside, or leaves the candidate undecided. Every
 //! circle and box errs toward undecided, so pruning changes speed and never an answer.
 
+mod cache;
 mod cells;
 mod condition;
 mod evaluate;
@@ -13,9 +14,11 @@ pub mod page;
 mod ruler;
 mod scan;
 mod steps;
+mod summary;
 mod verdict;
 mod window;
 
+pub use cache::Cache;
 pub use condition::{Condition, Row};
 pub use evaluate::{Operand, distance, evaluate, matrix, relationship};
 pub use interior::InteriorCircle;
@@ -23,5 +26,6 @@ pub use lanes::{Columns, Instructions};
 pub use ruler::WindowRuler;
 pub use scan::Scan;
 pub use steps::{Candidates, Pruner};
+pub use summary::Summary;
 pub use verdict::{Mark, Method, Step, Tally, Verdict};
 pub use window::Window;

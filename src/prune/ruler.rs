@@ -6,20 +6,34 @@ use super::lanes::Columns;
 use super::page::{BoxColumns, PositionColumns, Ruler};
 use super::window::Window;
 use crate::relate::Location;
-use crate::sphere::{Box3, Circle, EARTH_RADIUS, POSITION_ERROR, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord};
+use crate::sphere::{
+    Box3, Circle, EARTH_RADIUS, POSITION_ERROR, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord,
+};
 
 pub enum WindowRuler {
     Point(Vec3),
-    /// Any window but an EMPTY one.
     Shape(Rc<Window>),
 }
 
 impl WindowRuler {
+    /// `None` if the window is EMPTY.
+    pub fn new(window: &Rc<Window>) -> Option<Self> {
+        window.dimension()?;
+        Some(window.as_point().map_or_else(
+            || Self::Shape(window.clone()),
+            |point| Self::Point(point.unit()),
+        ))
+    }
+
     fn rank(&self, columns: &Columns, ranks: &mut [f64]) {
         let rows = ranks.iter_mut().enumerate();
         match self {
-            Self::Point(point) => rows.for_each(|(row, rank)| *rank = columns.get(row).gap_squared_to(*point)),
-            Self::Shape(window) => rows.for_each(|(row, rank)| *rank = rank_from_shape(window, &columns.get(row))),
+            Self::Point(point) => {
+                rows.for_each(|(row, rank)| *rank = columns.get(row).gap_squared_to(*point))
+            }
+            Self::Shape(window) => {
+                rows.for_each(|(row, rank)| *rank = rank_from_shape(window, &columns.get(row)))
+            }
         }
     }
 }
@@ -28,7 +42,9 @@ impl WindowRuler {
 fn rank_from_shape(window: &Window, bounds: &Box3) -> f64 {
     let shape = window.shape();
     let by_boxes = shape.bounds().map_or(0.0, |own| own.gap_squared(bounds));
-    let is_far = shape.bounds().is_some_and(|own| by_boxes > 16.0 * own.diagonal_squared());
+    let is_far = shape
+        .bounds()
+        .is_some_and(|own| by_boxes > 16.0 * own.diagonal_squared());
     let Some(Circle { center, chord }) = Circle::around(bounds).filter(|_| !is_far) else {
         return by_boxes;
     };

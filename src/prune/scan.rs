@@ -45,7 +45,10 @@ fn to_match(answer: Option<bool>) -> Match {
 
 impl Key {
     fn answer(&self, verdict: Verdict, row: Row) -> Match {
-        to_match(self.condition.answer(self.window.0.dimension(), verdict, row))
+        to_match(
+            self.condition
+                .answer(self.window.0.dimension(), verdict, row),
+        )
     }
 
     /// Marks each entry, and returns the answer for each kind of mark.
@@ -55,7 +58,8 @@ impl Key {
             Entries::Boxes | Entries::Subtrees => (Candidates::Boxes, Row::Unread),
         };
         self.pruner.mark(&self.window.1, columns, kind, marks);
-        let [inside, outside] = [Verdict::Inside, Verdict::Outside].map(|verdict| self.answer(verdict, row));
+        let [inside, outside] =
+            [Verdict::Inside, Verdict::Outside].map(|verdict| self.answer(verdict, row));
         Mark::ALL.map(|mark| match mark.verdict() {
             Some(Verdict::Inside) => inside,
             Some(Verdict::Outside) => outside,
@@ -70,7 +74,10 @@ impl Key {
             let entry = columns.get(row);
             if !bounds.overlaps(&entry) {
                 *answer = Match::No;
-            } else if entries == Entries::Subtrees && *answer == Match::Yes && !bounds.contains(&entry) {
+            } else if entries == Entries::Subtrees
+                && *answer == Match::Yes
+                && !bounds.contains(&entry)
+            {
                 *answer = Match::Maybe;
             }
         }
@@ -78,13 +85,18 @@ impl Key {
 }
 
 impl Scan {
-    pub fn restart(&mut self, method: Method) {
+    pub fn clear(&mut self) {
         self.keys.clear();
-        self.method = method;
     }
 
     /// Adds a condition that has the row first and `operand` second.
-    pub fn push(&mut self, condition: Condition, operand: &dyn Operand) -> Result<()> {
+    pub fn push(
+        &mut self,
+        condition: Condition,
+        operand: &dyn Operand,
+        method: Method,
+    ) -> Result<()> {
+        self.method = method;
         let window = match condition {
             Condition::BoxesOverlap => Rc::new(Window::empty()),
             _ => operand.window()?,
@@ -136,12 +148,17 @@ impl Scan {
             None => answers.fill(Match::Yes),
             Some(key) => {
                 let table = key.mark(columns, entries, &mut self.deciding);
-                answers.iter_mut().zip(&self.deciding).for_each(|(answer, &mark)| *answer = table[mark as usize]);
+                answers
+                    .iter_mut()
+                    .zip(&self.deciding)
+                    .for_each(|(answer, &mark)| *answer = table[mark as usize]);
             }
         }
         for key in pruned {
             let table = key.mark(columns, entries, &mut self.marks);
-            for ((answer, deciding), &mark) in answers.iter_mut().zip(&mut self.deciding).zip(&self.marks) {
+            for ((answer, deciding), &mark) in
+                answers.iter_mut().zip(&mut self.deciding).zip(&self.marks)
+            {
                 let own = table[mark as usize];
                 if *answer == Match::Yes || (*answer == Match::Maybe && own == Match::No) {
                     (*answer, *deciding) = (own, mark);
@@ -158,7 +175,10 @@ impl Scan {
                     settled[mark as usize] += u64::from(answer != Match::Maybe);
                 }
             }
-            Mark::ALL.iter().zip(settled).for_each(|(mark, rows)| self.tally.count(mark.step(), rows));
+            Mark::ALL
+                .iter()
+                .zip(settled)
+                .for_each(|(mark, rows)| self.tally.count(mark.step(), rows));
         }
     }
 }
@@ -177,8 +197,14 @@ impl Filter for Scan {
     }
 
     fn judge_empty(&self) -> Match {
-        let answers = || self.keys.iter().map(|key| key.answer(Verdict::Outside, Row::Empty));
-        let worst = [Match::No, Match::Maybe].into_iter().find(|&worst| answers().any(|own| own == worst));
+        let answers = || {
+            self.keys
+                .iter()
+                .map(|key| key.answer(Verdict::Outside, Row::Empty))
+        };
+        let worst = [Match::No, Match::Maybe]
+            .into_iter()
+            .find(|&worst| answers().any(|own| own == worst));
         worst.unwrap_or(Match::Yes)
     }
 

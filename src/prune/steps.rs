@@ -47,7 +47,10 @@ impl Pruner {
     }
 
     pub fn using(self, instructions: Instructions) -> Self {
-        Self { instructions, ..self }
+        Self {
+            instructions,
+            ..self
+        }
     }
 
     /// Sets a mark for each box.
@@ -73,7 +76,10 @@ impl Pruner {
                 pass.useful_circles();
                 pass.own_circles(kind);
             }
-            Method::ShrunkCircle => window.circles().iter().for_each(|c| pass.shrunk_circle(c.shrunk)),
+            Method::ShrunkCircle => window
+                .circles()
+                .iter()
+                .for_each(|c| pass.shrunk_circle(c.shrunk)),
             Method::VoidBoxes => pass.all_void_boxes(),
             Method::OwnCircle => pass.own_circles(kind),
             Method::Off => {}
@@ -94,7 +100,11 @@ impl Pruner {
         let shape = window.shape();
         let Some([within, beyond]) = self.chords else {
             let is_inside = shape.side_of(circle)?;
-            return Some(if is_inside { Verdict::Inside } else { Verdict::Outside });
+            return Some(if is_inside {
+                Verdict::Inside
+            } else {
+                Verdict::Outside
+            });
         };
         let Circle { center, chord } = circle;
         let (near, far) = (within - chord, beyond + chord + ROUNDING_MARGIN);
@@ -131,7 +141,9 @@ struct Pass<'a> {
 impl Pass<'_> {
     #[inline(always)]
     fn change(&mut self, test: Test, change: [Mark; 2]) -> usize {
-        self.pruner.instructions.mark(self.columns, test, change, self.marks)
+        self.pruner
+            .instructions
+            .mark(self.columns, test, change, self.marks)
     }
 
     #[inline(always)]
@@ -167,7 +179,10 @@ impl Pass<'_> {
     #[inline]
     fn shrunk_circle(&mut self, circle: Circle) {
         if circle.chord > 0.0 {
-            let grown = self.pruner.chords.map_or(circle, |[within, _]| circle.grown(within));
+            let grown = self
+                .pruner
+                .chords
+                .map_or(circle, |[within, _]| circle.grown(within));
             self.settle(Test::LiesIn(Ball::within(grown)), InShrunkCircle);
         }
     }
@@ -188,9 +203,13 @@ impl Pass<'_> {
             }
             // `LocatedInside` stands in here for "in this circle", as nothing is located yet.
             for &void in voids {
-                self.undecided += self.change(Test::Overlaps(void), [Mark::LocatedInside, Undecided]);
+                self.undecided +=
+                    self.change(Test::Overlaps(void), [Mark::LocatedInside, Undecided]);
             }
-            self.change(Test::Overlaps(Box3::WHOLE), [Mark::LocatedInside, ClearOfVoidBoxes]);
+            self.change(
+                Test::Overlaps(Box3::WHOLE),
+                [Mark::LocatedInside, ClearOfVoidBoxes],
+            );
         }
     }
 
@@ -199,13 +218,23 @@ impl Pass<'_> {
         let shape = self.window.shape();
         for circle in self.window.circles() {
             let ball = Ball::within(circle.whole);
-            for (row, mark) in self.marks.iter_mut().enumerate().filter(|(_, mark)| **mark == Undecided) {
+            for (row, mark) in self
+                .marks
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, mark)| **mark == Undecided)
+            {
                 let bounds = self.columns.get(row);
-                let stop_at_void = &mut |path: u32| match shape.paths()[path as usize].is_hole_of(circle.shell) {
-                    true => ControlFlow::Break(()),
-                    false => ControlFlow::Continue(()),
-                };
-                if ball.holds(&bounds) && shape.visit_paths(&|void| void.overlaps(&bounds), stop_at_void).is_continue() {
+                let stop_at_void =
+                    &mut |path: u32| match shape.paths()[path as usize].is_hole_of(circle.shell) {
+                        true => ControlFlow::Break(()),
+                        false => ControlFlow::Continue(()),
+                    };
+                if ball.holds(&bounds)
+                    && shape
+                        .visit_paths(&|void| void.overlaps(&bounds), stop_at_void)
+                        .is_continue()
+                {
                     *mark = ClearOfVoidBoxes;
                 }
             }
@@ -228,7 +257,12 @@ impl Pass<'_> {
             Verdict::Inside => Mark::LocatedInside,
             Verdict::Outside => Mark::LocatedOutside,
         };
-        for (row, mark) in self.marks.iter_mut().enumerate().filter(|(_, mark)| **mark == Undecided) {
+        for (row, mark) in self
+            .marks
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, mark)| **mark == Undecided)
+        {
             let bounds = self.columns.get(row);
             let settled = if kind == Candidates::Boxes {
                 Circle::around(&bounds).and_then(|circle| {
@@ -237,10 +271,18 @@ impl Pass<'_> {
                 })
             } else {
                 let toward: Vec3 = bounds.middle();
-                cells.verdict(toward, POSITION_CHORD, judge).map(own).or_else(|| {
-                    let center = (kind == Candidates::Positions).then(|| toward.normalized())?;
-                    judge(Circle { center, chord: POSITION_CHORD }).map(located)
-                })
+                cells
+                    .verdict(toward, POSITION_CHORD, judge)
+                    .map(own)
+                    .or_else(|| {
+                        let center =
+                            (kind == Candidates::Positions).then(|| toward.normalized())?;
+                        judge(Circle {
+                            center,
+                            chord: POSITION_CHORD,
+                        })
+                        .map(located)
+                    })
             };
             *mark = settled.unwrap_or(Undecided);
         }

@@ -90,12 +90,17 @@ impl Window {
     }
 
     pub fn circles(&self) -> &[InteriorCircle] {
-        self.circles.get_or_init(|| InteriorCircle::all_of(&self.shape))
+        self.circles
+            .get_or_init(|| InteriorCircle::all_of(&self.shape))
     }
 
     /// Bytes now held, which grow as the window is used.
     pub fn memory(&self) -> usize {
-        let cells = self.cells.iter().filter_map(|cells| Some(cells.borrow().as_ref()?.cells.memory()));
+        // A terminated connection cleans up without unwinding, so the cells may be in use.
+        let cells = self
+            .cells
+            .iter()
+            .filter_map(|cells| Some(cells.try_borrow().ok()?.as_ref()?.cells.memory()));
         let circles = self.circles.get().map_or(0, Vec::capacity) * size_of::<InteriorCircle>();
         size_of::<Self>() + self.shape.memory() + cells.sum::<usize>() + 2 * circles
     }
@@ -116,7 +121,10 @@ impl Window {
                 let bounds = self.shape.path_bounds(index);
                 // A hole may stick out of its shell, so it counts too, with that shell.
                 if path.element != Element::Hole {
-                    let signs = bounds.middle().to_array().map(|value| usize::from(value < 0.0));
+                    let signs = bounds
+                        .middle()
+                        .to_array()
+                        .map(|value| usize::from(value < 0.0));
                     part = signs[0] * 4 + signs[1] * 2 + signs[2];
                 }
                 octants[part] = octants[part].union(bounds);
@@ -129,23 +137,37 @@ impl Window {
     /// Notes more candidates, and gives the circles once there have been enough to pay for them.
     #[inline]
     pub(super) fn useful_circles(&self, candidates: usize) -> Option<&UsefulCircles> {
-        self.candidates.set(self.candidates.get().saturating_add(candidates));
+        self.candidates
+            .set(self.candidates.get().saturating_add(candidates));
         let is_time = self.shape.has_rings() && self.candidates.get() > CANDIDATES_BEFORE_CIRCLES;
         is_time.then(|| self.useful.get_or_init(|| self.choose_circles()))
     }
 
     fn choose_circles(&self) -> UsefulCircles {
-        let diagonal = self.parts().iter().map(Box3::diagonal_squared).fold(0.0, f64::max).sqrt();
+        let diagonal = self
+            .parts()
+            .iter()
+            .map(Box3::diagonal_squared)
+            .fold(0.0, f64::max)
+            .sqrt();
         let is_large = |circle: &Circle| circle.chord > diagonal * LEAST_USEFUL_SHARE;
         let mut useful = UsefulCircles::default();
         let mut shells = Vec::new();
-        for circle in self.circles().iter().filter(|circle| is_large(&circle.whole)) {
+        for circle in self
+            .circles()
+            .iter()
+            .filter(|circle| is_large(&circle.whole))
+        {
             useful.shrunk.extend(Some(circle.shrunk).filter(is_large));
             if circle.shrunk.chord < circle.whole.chord && !shells.contains(&circle.shell) {
                 let mut voids = Vec::new();
                 let listed = circle.visit_voids(&self.shape, |void| {
                     voids.push(*void);
-                    if voids.len() > FEW_VOIDS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                    if voids.len() > FEW_VOIDS {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
                 });
                 if listed.is_continue() {
                     shells.push(circle.shell);
@@ -160,15 +182,18 @@ impl Window {
     /// The cells for the window grown by `chords`, or for the window itself.
     #[inline]
     pub(super) fn cells(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Cells> {
-        RefMut::map(self.cells[usize::from(chords.is_some())].borrow_mut(), |kept| {
-            kept.take_if(|kept| kept.chords != chords);
-            let kept = kept.get_or_insert_with(|| {
-                let bounds = self.shape.bounds().unwrap_or(&Box3::WHOLE);
-                let bounds = bounds.grown(chords.map_or(0.0, |[_, beyond]| beyond));
-                let cells = Cells::new(&bounds, FREE_CELLS + self.shape.vertex_count());
-                Box::new(GrownCells { chords, cells })
-            });
-            &mut kept.cells
-        })
+        RefMut::map(
+            self.cells[usize::from(chords.is_some())].borrow_mut(),
+            |kept| {
+                kept.take_if(|kept| kept.chords != chords);
+                let kept = kept.get_or_insert_with(|| {
+                    let bounds = self.shape.bounds().unwrap_or(&Box3::WHOLE);
+                    let bounds = bounds.grown(chords.map_or(0.0, |[_, beyond]| beyond));
+                    let cells = Cells::new(&bounds, FREE_CELLS + self.shape.vertex_count());
+                    Box::new(GrownCells { chords, cells })
+                });
+                &mut kept.cells
+            },
+        )
     }
 }

@@ -29,7 +29,10 @@ pub fn relationship(a: &Shape, b: &Shape) -> Relationship {
     let cells = Question::Cells(Cells::marked(b"TTTTTTTT."));
     let known = Knowledge::complete(Comparison::new([a, b], cells).minding_collapse().run());
     let holds = |name: &Relationship| name.pattern().open(known) == Err(true);
-    Relationship::ALL.into_iter().find(holds).unwrap_or(Relationship::Overlap)
+    Relationship::ALL
+        .into_iter()
+        .find(holds)
+        .unwrap_or(Relationship::Overlap)
 }
 
 pub fn holds(relation: Relation, a: &Shape, b: &Shape) -> bool {
@@ -75,7 +78,9 @@ impl Shape {
             let interior = Cells::of(Interior, Exterior, 0);
             let nothing = Shape::default();
             self.has_rings()
-                && !Comparison::new([self, &nothing], Question::Cells(interior)).run().meets(interior)
+                && !Comparison::new([self, &nothing], Question::Cells(interior))
+                    .run()
+                    .meets(interior)
         })
     }
 }
@@ -115,19 +120,29 @@ impl Findings<'_> {
                 goal.open(Knowledge { found, possible }).unwrap_or_default()
             }
         };
-        if self.wanted.is_empty() { Break(()) } else { Continue(()) }
+        if self.wanted.is_empty() {
+            Break(())
+        } else {
+            Continue(())
+        }
     }
 
     /// Whether an `element` of shape `owner` that lies wholly in `there` could show something new.
     fn wants(&self, owner: usize, element: Element, there: Location) -> bool {
         let cell = |own, dimension| Cells::of(own, there, dimension);
         let cells = match element {
-            Element::Shell | Element::Hole => cell(Interior, 2) | cell(Boundary, 1) | cell(Exterior, 2),
+            Element::Shell | Element::Hole => {
+                cell(Interior, 2) | cell(Boundary, 1) | cell(Exterior, 2)
+            }
             Element::Line => cell(Interior, 1),
             Element::Points => cell(Interior, 0),
             Element::LineEnds => cell(Boundary, 0),
         };
-        let cells = if owner == 0 { cells } else { cells.transposed() };
+        let cells = if owner == 0 {
+            cells
+        } else {
+            cells.transposed()
+        };
         self.wanted.meets(self.as_counted(cells))
     }
 }
@@ -170,7 +185,9 @@ impl<'a> Comparison<'a> {
 
     fn search(&mut self) -> Progress {
         // Without rings, this is the only face.
-        let [a, b] = self.shapes.map(|shape| Location::of_side(shape.reference_is_in_area));
+        let [a, b] = self
+            .shapes
+            .map(|shape| Location::of_side(shape.reference_is_in_area));
         self.findings.add(Cells::of(a, b, 2))?;
         let small = usize::from(self.shapes[1].rays.len() < self.shapes[0].rays.len());
         let mut touched = [Vec::new(), Vec::new()];
@@ -189,26 +206,34 @@ impl<'a> Comparison<'a> {
         let mut shared = Vec::new();
         let mut distinct = 1024;
         let is_near = |run: &Box3| other.may_have_edge_in(run);
-        shape.visit_edges(|_| true, is_near, |edge| {
-            self.find_contacts(small, edge);
-            if self.contacts.is_empty() {
-                return Continue(());
-            }
-            let arc = shape.arc(edge);
-            let is_same = |&&contact: &&Edge| [arc, arc.reversed()].contains(&other.arc(contact));
-            shared.extend(self.contacts.iter().find(is_same));
-            touched[small].push(edge);
-            touched[large].extend(&self.contacts);
-            // There may be far more contacts than edges.
-            if touched[large].len() > 2 * distinct {
-                sort_edges(&mut touched[large]);
-                distinct = distinct.max(touched[large].len());
-            }
-            self.walk(small, edge)
-        })?;
+        shape.visit_edges(
+            |_| true,
+            is_near,
+            |edge| {
+                self.find_contacts(small, edge);
+                if self.contacts.is_empty() {
+                    return Continue(());
+                }
+                let arc = shape.arc(edge);
+                let is_same =
+                    |&&contact: &&Edge| [arc, arc.reversed()].contains(&other.arc(contact));
+                shared.extend(self.contacts.iter().find(is_same));
+                touched[small].push(edge);
+                touched[large].extend(&self.contacts);
+                // There may be far more contacts than edges.
+                if touched[large].len() > 2 * distinct {
+                    sort_edges(&mut touched[large]);
+                    distinct = distinct.max(touched[large].len());
+                }
+                self.walk(small, edge)
+            },
+        )?;
         touched.iter_mut().chain([&mut shared]).for_each(sort_edges);
         // An edge that both shapes have has just been walked.
-        for &edge in touched[large].iter().filter(|edge| shared.binary_search(edge).is_err()) {
+        for &edge in touched[large]
+            .iter()
+            .filter(|edge| shared.binary_search(edge).is_err())
+        {
             self.find_contacts(large, edge);
             self.walk(large, edge)?;
         }
@@ -285,9 +310,17 @@ impl<'a> Comparison<'a> {
                 start += 1;
                 continue;
             }
-            let next_contact = touched.peek().map_or(edges.end, |&next| next.min(edges.end));
-            let end = if element.is_chain() { next_contact } else { start + 1 };
-            let is_inside = other.rings_around(shape.rays[start as usize]).is_area(other);
+            let next_contact = touched
+                .peek()
+                .map_or(edges.end, |&next| next.min(edges.end));
+            let end = if element.is_chain() {
+                next_contact
+            } else {
+                start + 1
+            };
+            let is_inside = other
+                .rings_around(shape.rays[start as usize])
+                .is_area(other);
             if Location::of_side(is_inside) == there {
                 self.contacts.clear();
                 for vertex in start..end {

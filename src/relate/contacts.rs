@@ -41,7 +41,9 @@ impl Shape {
     ) {
         let Contacts { waste, partition } = &self.contacts;
         if waste.get() > PARTITION_WORK * self.rays.len() {
-            let near = partition.get_or_init(|| Partition::new(self)).edges_near(arc);
+            let near = partition
+                .get_or_init(|| Partition::new(self))
+                .edges_near(arc);
             let meets = |&edge: &Edge| wanted(self.path(edge.path)) && arc.meets(self.arc(edge));
             return near.into_iter().filter(meets).for_each(visit);
         }

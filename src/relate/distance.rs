@@ -26,7 +26,11 @@ impl Metric {
     /// What [`distance`] gives for two single points.
     #[inline]
     pub fn between(self, a: Ray, b: Ray) -> f64 {
-        if a == b { 0.0 } else { self.measure([Spot::at(a), Spot::at(b)]) }
+        if a == b {
+            0.0
+        } else {
+            self.measure([Spot::at(a), Spot::at(b)])
+        }
     }
 
     /// The same with the spots swapped, and never 0, which is kept for shapes that meet.
@@ -48,7 +52,8 @@ impl Metric {
 }
 
 fn degrees_of(spot: Spot) -> LonLat {
-    spot.vertex.map_or_else(|| LonLat::of(spot.unit), Ray::degrees)
+    spot.vertex
+        .map_or_else(|| LonLat::of(spot.unit), Ray::degrees)
 }
 
 /// A limit on distance, and the angles on the sphere between which only measuring can tell.
@@ -75,7 +80,8 @@ impl Reach {
     /// The narrower bounds that hold for distances from a point with this sine of latitude.
     pub fn narrowed_to_latitude(self, sine: f64) -> Self {
         // Along a path, the sine changes no faster than the angle travelled.
-        let sines = [-1.0, 1.0].map(|way| (sine.abs() + way * 1.01 * self.surely_beyond).clamp(0.0, 1.0));
+        let sines =
+            [-1.0, 1.0].map(|way| (sine.abs() + way * 1.01 * self.surely_beyond).clamp(0.0, 1.0));
         Self::between_latitudes(self.limit, self.metric, sines)
     }
 
@@ -103,8 +109,17 @@ impl Reach {
 
     /// The two angles as chords. The margin is taken again, as chords hardly grow near antipodes.
     pub fn chords(&self) -> [f64; 2] {
-        let chord = |angle| if angle > PI { ANY_CHORD[1] } else { chord_of_angle(angle) };
-        [chord(self.surely_within) - ROUNDING_MARGIN, chord(self.surely_beyond) + ROUNDING_MARGIN]
+        let chord = |angle| {
+            if angle > PI {
+                ANY_CHORD[1]
+            } else {
+                chord_of_angle(angle)
+            }
+        };
+        [
+            chord(self.surely_within) - ROUNDING_MARGIN,
+            chord(self.surely_beyond) + ROUNDING_MARGIN,
+        ]
     }
 
     /// Whether two points are within the limit, if that is plain without trigonometry.
@@ -140,7 +155,12 @@ pub fn within(a: &Shape, b: &Shape, reach: &Reach) -> bool {
     pairs.any(is_within) || holds(Relation::Intersects, a, b)
 }
 
-fn nearest_pair(a: &Shape, b: &Shape, metric: Metric, chords: [f64; 2]) -> Option<(f64, [Spot; 2])> {
+fn nearest_pair(
+    a: &Shape,
+    b: &Shape,
+    metric: Metric,
+    chords: [f64; 2],
+) -> Option<(f64, [Spot; 2])> {
     let measured = NearestPairs::find([a, b], chords).map(|pair| {
         interrupt::check();
         (metric.measure(pair), pair)
@@ -149,11 +169,11 @@ fn nearest_pair(a: &Shape, b: &Shape, metric: Metric, chords: [f64; 2]) -> Optio
 }
 
 /// The point of `a` that is nearest to `b`. `None` if either is EMPTY.
-pub fn closest_point(a: &Shape, b: &Shape) -> Option<LonLat> {
+pub fn closest_point(a: &Shape, b: &Shape, metric: Metric) -> Option<LonLat> {
     if holds(Relation::Intersects, a, b) {
         return common_point(a, b);
     }
-    nearest_pair(a, b, Metric::Spheroid, ANY_CHORD).map(|(_, [spot, _])| degrees_of(spot))
+    nearest_pair(a, b, metric, ANY_CHORD).map(|(_, [spot, _])| degrees_of(spot))
 }
 
 /// A vertex of one shape that lies in the other, or else a crossing of their edges.
@@ -171,6 +191,10 @@ fn common_point(a: &Shape, b: &Shape) -> Option<LonLat> {
         b.edges_meeting(arc, |_| true, |other| crossed = Some(b.arc(other)));
         Some(LonLat::of(arc.crossing_with(crossed?)))
     };
-    let mut edges = (0..).zip(&a.paths).flat_map(|(path, own)| own.edges().map(move |vertex| Edge { vertex, path }));
-    vertex_in(b, a).or_else(|| vertex_in(a, b)).or_else(|| edges.find_map(crossing))
+    let mut edges = (0..)
+        .zip(&a.paths)
+        .flat_map(|(path, own)| own.edges().map(move |vertex| Edge { vertex, path }));
+    vertex_in(b, a)
+        .or_else(|| vertex_in(a, b))
+        .or_else(|| edges.find_map(crossing))
 }

@@ -228,7 +228,12 @@ impl Shape {
                 return ControlFlow::Continue(());
             }
             self.visit_runs(path, Run::root(path), &wanted, &mut |mut edges| {
-                edges.try_for_each(|vertex| visit(Edge { vertex, path: index }))
+                edges.try_for_each(|vertex| {
+                    visit(Edge {
+                        vertex,
+                        path: index,
+                    })
+                })
             })
         })
     }
@@ -236,8 +241,12 @@ impl Shape {
     /// Whether some lowest run's box overlaps `bounds`.
     #[inline]
     pub(super) fn may_have_edge_in(&self, bounds: &Box3) -> bool {
-        self.visit_edges(|_| true, |run| run.overlaps(bounds), |_| ControlFlow::Break(()))
-            .is_break()
+        self.visit_edges(
+            |_| true,
+            |run| run.overlaps(bounds),
+            |_| ControlFlow::Break(()),
+        )
+        .is_break()
     }
 
     /// Calls `visit` with each child of `node` and the box of its edges.

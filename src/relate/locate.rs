@@ -42,7 +42,8 @@ impl Rings {
     /// The shells here that have none of their holes here.
     #[inline]
     pub fn polygons(&self, shape: &Shape) -> impl Iterator<Item = u32> {
-        let is_hole_of = |ring: Option<&u32>, shell| ring.is_some_and(|&r| shape.path(r).shell == shell);
+        let is_hole_of =
+            |ring: Option<&u32>, shell| ring.is_some_and(|&r| shape.path(r).shell == shell);
         let rings = self.iter().enumerate();
         rings
             .filter(move |&(at, ring)| {
@@ -74,7 +75,10 @@ impl<F: FnMut(Edge, Arc) -> ControlFlow<()>> Survey<'_, F> {
             let path = shape.path(index);
             if !path.element.is_ring() {
                 return shape.visit_runs(path, Run::root(path), &overlaps, &mut |edges| {
-                    let mut edges = edges.map(|vertex| Edge { vertex, path: index });
+                    let mut edges = edges.map(|vertex| Edge {
+                        vertex,
+                        path: index,
+                    });
                     edges.try_for_each(|edge| (self.inspect)(edge, shape.arc(edge)))
                 });
             }
@@ -179,7 +183,8 @@ impl Shape {
     }
 
     pub(super) fn rings_around_reference(&self) -> Rings {
-        let holds = |&ring: &u32| self.path(ring).element.is_ring() && self.path(ring).holds_reference;
+        let holds =
+            |&ring: &u32| self.path(ring).element.is_ring() && self.path(ring).holds_reference;
         Rings((0..self.paths.len() as u32).filter(holds).collect())
     }
 
@@ -189,7 +194,11 @@ impl Shape {
     pub fn side_of(&self, circle: Circle) -> Option<bool> {
         let near = circle.bounds();
         let mut survey = self.survey(Ray(circle.center), &near, |_, arc| {
-            if arc.may_meet(circle) { Break(()) } else { Continue(()) }
+            if arc.may_meet(circle) {
+                Break(())
+            } else {
+                Continue(())
+            }
         });
         Some(survey.rings().continue_value()?.is_area(self))
     }
@@ -198,7 +207,9 @@ impl Shape {
     pub fn ring_encloses(&self, ring: u32, point: Ray) -> bool {
         let unit = point.unit();
         let near = Box3::between(unit, unit);
-        self.survey(point, &near, |_, _| Continue(())).encloses(ring) == Continue(true)
+        self.survey(point, &near, |_, _| Continue(()))
+            .encloses(ring)
+            == Continue(true)
     }
 
     /// Whether a ring that fits in a hemisphere encloses what lies outside its hull.

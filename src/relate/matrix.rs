@@ -15,7 +15,11 @@ pub enum Location {
 impl Location {
     #[inline]
     pub fn of_side(is_inside: bool) -> Self {
-        if is_inside { Self::Interior } else { Self::Exterior }
+        if is_inside {
+            Self::Interior
+        } else {
+            Self::Exterior
+        }
     }
 }
 
@@ -218,7 +222,10 @@ mod tests {
     fn transposing_swaps_rows_and_columns() {
         for row in [Interior, Boundary, Exterior] {
             for column in [Interior, Boundary, Exterior] {
-                assert_eq!(Cells::of(row, column, 1).transposed(), Cells::of(column, row, 1));
+                assert_eq!(
+                    Cells::of(row, column, 1).transposed(),
+                    Cells::of(column, row, 1)
+                );
             }
         }
     }

@@ -136,7 +136,9 @@ impl<'a> NearestPairs<'a> {
         let other = nodes[1 - opened].1;
         let gap_squared = |bounds: &Box3| bounds.gap_squared(&other);
         let shape = self.shapes[opened];
-        for (gap, child, bounds) in shape.nearest_children(nodes[opened].0, self.least + TIE, gap_squared) {
+        for (gap, child, bounds) in
+            shape.nearest_children(nodes[opened].0, self.least + TIE, gap_squared)
+        {
             if gap.sqrt() > self.least + TIE || self.least < self.enough {
                 break;
             }
@@ -153,10 +155,14 @@ impl<'a> NearestPairs<'a> {
             std::iter::once(arc.from).chain(second).map(Spot::at)
         };
         for end in ends(a) {
-            ends(b).chain(Spot::foot(b, end)).for_each(|spot| self.offer([end, spot]));
+            ends(b)
+                .chain(Spot::foot(b, end))
+                .for_each(|spot| self.offer([end, spot]));
         }
         for end in ends(b) {
-            Spot::foot(a, end).into_iter().for_each(|spot| self.offer([spot, end]));
+            Spot::foot(a, end)
+                .into_iter()
+                .for_each(|spot| self.offer([spot, end]));
         }
     }
 
@@ -172,7 +178,13 @@ impl<'a> NearestPairs<'a> {
         }
         // Neighbouring edges offer their common vertex again.
         let units = |pair: &[Spot; 2]| pair.map(|spot| spot.unit);
-        if !self.pairs.iter().rev().take(4).any(|(_, seen)| units(seen) == units(&pair)) {
+        if !self
+            .pairs
+            .iter()
+            .rev()
+            .take(4)
+            .any(|(_, seen)| units(seen) == units(&pair))
+        {
             self.pairs.push((chord, pair));
         }
     }

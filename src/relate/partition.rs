@@ -75,7 +75,10 @@ impl Partition {
         for (index, path) in (0..).zip(&shape.paths) {
             for vertex in path.edges() {
                 interrupt::check_at(vertex as usize);
-                let edge = Edge { vertex, path: index };
+                let edge = Edge {
+                    vertex,
+                    path: index,
+                };
                 pieces.extend(Piece::of(shape.arc(edge)).map(|piece| (edge, piece)));
             }
         }
@@ -115,7 +118,9 @@ impl Node {
                 let below = piece.above(-*normal, -2.0 * THICKNESS);
                 let on = above.and_then(|piece| piece.above(-*normal, -2.0 * THICKNESS));
                 for (child, piece) in children.iter().zip([above, below, on]) {
-                    piece.into_iter().for_each(|piece| child.search(piece, edges));
+                    piece
+                        .into_iter()
+                        .for_each(|piece| child.search(piece, edges));
                 }
             }
         }
@@ -131,7 +136,10 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn pick<'p>(&mut self, pieces: &'p [(Edge, Piece)]) -> &'p (Edge, Piece) {
-        self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        self.random = self
+            .random
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         &pieces[(self.random >> 33) as usize % pieces.len()]
     }
 
@@ -181,6 +189,9 @@ impl Builder<'_> {
         }
         interrupt::check();
         self.spare_pieces -= children.iter().map(Vec::len).sum::<usize>() - before;
-        Node::Cut(normal, Box::new(children.map(|pieces| self.build(pieces, depth + 1))))
+        Node::Cut(
+            normal,
+            Box::new(children.map(|pieces| self.build(pieces, depth + 1))),
+        )
     }
 }

@@ -71,7 +71,9 @@ impl Relationship {
     }
 
     fn among(mask: u8) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(move |name| mask & name.bit() != 0)
+        Self::ALL
+            .into_iter()
+            .filter(move |name| mask & name.bit() != 0)
     }
 
     pub(super) fn pattern(self) -> Pattern {
@@ -80,14 +82,22 @@ impl Relationship {
             Self::Disjoint => pattern(Cells::NONE, CONTACT, &[either_sticks_out]),
             Self::Touch => pattern(Cells::NONE, INTERIORS, &[CONTACT]),
             Self::Equal => pattern(Cells::NONE, either_sticks_out, &[]),
-            Self::Contains => {
-                pattern(INTERIORS, SECOND_STICKS_OUT | FIRST_BOUNDARY_MET, &[FIRST_STICKS_OUT])
-            }
-            Self::Covers => {
-                pattern(INTERIORS, SECOND_STICKS_OUT, &[FIRST_STICKS_OUT, FIRST_BOUNDARY_MET])
-            }
+            Self::Contains => pattern(
+                INTERIORS,
+                SECOND_STICKS_OUT | FIRST_BOUNDARY_MET,
+                &[FIRST_STICKS_OUT],
+            ),
+            Self::Covers => pattern(
+                INTERIORS,
+                SECOND_STICKS_OUT,
+                &[FIRST_STICKS_OUT, FIRST_BOUNDARY_MET],
+            ),
             Self::Inside | Self::CoveredBy => self.reversed().pattern().transposed(),
-            Self::Overlap => pattern(INTERIORS, Cells::NONE, &[FIRST_STICKS_OUT, SECOND_STICKS_OUT]),
+            Self::Overlap => pattern(
+                INTERIORS,
+                Cells::NONE,
+                &[FIRST_STICKS_OUT, SECOND_STICKS_OUT],
+            ),
         }
     }
 }
@@ -133,9 +143,11 @@ impl Relation {
                 None => {
                     let shown: String = word.chars().take(40).collect();
                     let names = Relationship::ALL.map(Relationship::name).join(", ");
-                    return Err(Error::new(SqlState::INVALID_PARAMETER, "invalid relation mask")
-                        .with_detail(format!("{shown:?} names no relation."))
-                        .with_hint(format!("Join any of these with +: {names}, anyinteract.")));
+                    return Err(
+                        Error::new(SqlState::INVALID_PARAMETER, "invalid relation mask")
+                            .with_detail(format!("{shown:?} names no relation."))
+                            .with_hint(format!("Join any of these with +: {names}, anyinteract.")),
+                    );
                 }
             };
         }
@@ -153,9 +165,11 @@ impl Relation {
             Self::ContainsProperly => Self::WithinProperly,
             Self::WithinProperly => Self::ContainsProperly,
             Self::Matches(pattern) => Self::Matches(pattern.transposed()),
-            Self::Mask(mask) => {
-                Self::Mask(Relationship::among(mask).map(|name| name.reversed().bit()).sum())
-            }
+            Self::Mask(mask) => Self::Mask(
+                Relationship::among(mask)
+                    .map(|name| name.reversed().bit())
+                    .sum(),
+            ),
             symmetric => symmetric,
         }
     }
@@ -163,14 +177,18 @@ impl Relation {
     /// Whether counting a collapsed polygon's boundary as interior can change the answer.
     pub(super) fn minds_collapsed_polygons(self) -> bool {
         use Relation::{CoveredBy, Covers, Disjoint, Equals, Intersects, Matches};
-        !matches!(self, Intersects | Disjoint | Covers | CoveredBy | Equals | Matches(_))
+        !matches!(
+            self,
+            Intersects | Disjoint | Covers | CoveredBy | Equals | Matches(_)
+        )
     }
 
     /// The question for shapes of these dimensions.
     #[inline]
     pub(super) fn goal(self, [first, second]: [u8; 2]) -> Goal {
         let none = Cells::NONE;
-        let interiors_along_line = Cells::of(Location::Interior, Location::Interior, 1) & !INTERIORS;
+        let interiors_along_line =
+            Cells::of(Location::Interior, Location::Interior, 1) & !INTERIORS;
         let both_outside = FIRST_INTERIOR_OUTSIDE | SECOND_INTERIOR_OUTSIDE;
         Goal(smallvec![match self {
             Self::Intersects => pattern(none, none, &[CONTACT]),
@@ -179,7 +197,8 @@ impl Relation {
             Self::CoveredBy => pattern(none, FIRST_STICKS_OUT, &[CONTACT]),
             Self::Contains => pattern(INTERIORS, SECOND_STICKS_OUT, &[]),
             Self::Within => pattern(INTERIORS, FIRST_STICKS_OUT, &[]),
-            Self::ContainsProperly => pattern(INTERIORS, SECOND_STICKS_OUT | FIRST_BOUNDARY_MET, &[]),
+            Self::ContainsProperly =>
+                pattern(INTERIORS, SECOND_STICKS_OUT | FIRST_BOUNDARY_MET, &[]),
             Self::WithinProperly => {
                 pattern(INTERIORS, SECOND_STICKS_OUT | FIRST_BOUNDARY_MET, &[]).transposed()
             }
@@ -188,13 +207,19 @@ impl Relation {
             Self::Overlaps if first != second => return Goal::default(),
             Self::Overlaps if first == 1 => pattern(interiors_along_line | both_outside, none, &[]),
             Self::Overlaps => pattern(INTERIORS | both_outside, none, &[]),
-            Self::Crosses if first < second => pattern(INTERIORS | FIRST_INTERIOR_OUTSIDE, none, &[]),
-            Self::Crosses if first > second => pattern(INTERIORS | SECOND_INTERIOR_OUTSIDE, none, &[]),
+            Self::Crosses if first < second =>
+                pattern(INTERIORS | FIRST_INTERIOR_OUTSIDE, none, &[]),
+            Self::Crosses if first > second =>
+                pattern(INTERIORS | SECOND_INTERIOR_OUTSIDE, none, &[]),
             Self::Crosses if first == 1 => pattern(INTERIORS, interiors_along_line, &[]),
             Self::Crosses => return Goal::default(),
             Self::Matches(pattern) => pattern,
             Self::Mask(mask) => {
-                return Goal(Relationship::among(mask).map(Relationship::pattern).collect());
+                return Goal(
+                    Relationship::among(mask)
+                        .map(Relationship::pattern)
+                        .collect(),
+                );
             }
         }])
     }
@@ -222,6 +247,10 @@ impl Goal {
                 Err(false) => {}
             }
         }
-        if open.is_empty() { Err(false) } else { Ok(open) }
+        if open.is_empty() {
+            Err(false)
+        } else {
+            Ok(open)
+        }
     }
 }

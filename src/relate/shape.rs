@@ -110,7 +110,11 @@ impl Shape {
     pub fn of_point(point: LonLat) -> Self {
         let mut builder = Builder::default();
         builder.shape.bounds = Some(Position::of(point).bounds());
-        builder.add_path(Element::Points, false, std::iter::once(point.ray_and_unit()));
+        builder.add_path(
+            Element::Points,
+            false,
+            std::iter::once(point.ray_and_unit()),
+        );
         builder.finish()
     }
 
@@ -234,7 +238,8 @@ impl Builder {
         if !edge_count.is_multiple_of(hierarchy::EDGES_IN_RUN) || !element.is_chain() {
             self.extents.push(extent);
         }
-        self.extents.truncate(edge_count.div_ceil(hierarchy::EDGES_IN_RUN));
+        self.extents
+            .truncate(edge_count.div_ceil(hierarchy::EDGES_IN_RUN));
 
         let index = shape.paths.len() as u32;
         if element == Element::Shell {
@@ -303,8 +308,11 @@ impl Builder {
 fn z_order(unit: Vec3) -> u64 {
     const BITS: u32 = 21;
     let steps = f64::from((1u32 << BITS) - 1);
-    let cell = unit.to_array().map(|value| ((value + 1.0) / 2.0 * steps) as u64);
+    let cell = unit
+        .to_array()
+        .map(|value| ((value + 1.0) / 2.0 * steps) as u64);
     (0..BITS).rev().fold(0, |key, bit| {
-        cell.iter().fold(key, |key, axis| key << 1 | (axis >> bit & 1))
+        cell.iter()
+            .fold(key, |key, axis| key << 1 | (axis >> bit & 1))
     })
 }

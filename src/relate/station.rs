@@ -83,12 +83,16 @@ impl Stations {
         }
         for &end in &[walked.from, walked.to][..if walked.is_point() { 1 } else { 2 }] {
             if arc.spans(end) && arc.side(end) == Sign::Zero {
-                spokes.iter().for_each(|&spoke| note(Place::Vertex(end), spoke));
+                spokes
+                    .iter()
+                    .for_each(|&spoke| note(Place::Vertex(end), spoke));
             }
         }
         if walked.crosses(arc) {
             let leftward = spokes[usize::from(walked.side(arc.to) == Sign::Negative)];
-            spokes.iter().for_each(|&spoke| note(Place::Crossing(leftward), spoke));
+            spokes
+                .iter()
+                .for_each(|&spoke| note(Place::Crossing(leftward), spoke));
         }
     }
 

@@ -45,7 +45,10 @@ impl<'a> Trace<'a> {
     pub fn begin(&mut self, direction: Arc, start: Ray, events: &[Event]) {
         self.swing(direction, start, events);
         self.right = self.left.clone();
-        for event in self.own(events).filter(|event| event.bearing == Bearing::Ahead) {
+        for event in self
+            .own(events)
+            .filter(|event| event.bearing == Bearing::Ahead)
+        {
             self.count_along(event, 1);
             if event.element.is_ring() {
                 self.right.toggle(event.path);
@@ -141,7 +144,11 @@ impl<'a> Trace<'a> {
         let turn = |a: &Event, b: &Event| {
             interrupt::check();
             let anticlockwise = 0.cmp(&(a.spoke.side(b.spoke.to) as i8));
-            if side == Bearing::Left { anticlockwise } else { anticlockwise.reverse() }
+            if side == Bearing::Left {
+                anticlockwise
+            } else {
+                anticlockwise.reverse()
+            }
         };
         spokes.sort_unstable_by(|a, b| turn(a, b));
         let mut rings = ahead.clone();

@@ -32,7 +32,13 @@ const DISCONNECTED_INTERIOR: &str = "Interior is disconnected";
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let short = |degrees: f64| (degrees * 1e12).round() / 1e12 + 0.0;
-        write!(f, "{}[{} {}]", self.reason, short(self.place.lon), short(self.place.lat))
+        write!(
+            f,
+            "{}[{} {}]",
+            self.reason,
+            short(self.place.lon),
+            short(self.place.lat)
+        )
     }
 }
 
@@ -52,7 +58,9 @@ fn check(value: geometry::Shape) -> Checked {
         Kind::Point | Kind::MultiPoint => Ok(()),
         Kind::LineString => value.paths().try_for_each(check_line),
         Kind::Polygon => check_rings(&Shape::of_paths(value.paths())),
-        Kind::MultiPolygon => check_rings(&Shape::of_paths(value.members().flat_map(|m| m.paths()))),
+        Kind::MultiPolygon => {
+            check_rings(&Shape::of_paths(value.members().flat_map(|m| m.paths())))
+        }
         // The members of a collection may overlap.
         Kind::MultiLineString | Kind::GeometryCollection => value.members().try_for_each(check),
     }
@@ -64,7 +72,11 @@ fn check_line(line: geometry::Path) -> Checked {
         interrupt::check_at(step);
         vertex.ray() != first
     };
-    if line.coordinates.iter().enumerate().any(moves) { Ok(()) } else { flaw(TOO_FEW_POINTS, first) }
+    if line.coordinates.iter().enumerate().any(moves) {
+        Ok(())
+    } else {
+        flaw(TOO_FEW_POINTS, first)
+    }
 }
 
 /// A place where a ring touches another.
@@ -76,7 +88,8 @@ struct Touch {
 fn check_rings(shape: &Shape) -> Checked {
     for ring in &shape.paths {
         // A shell around nothing, turned inside out, is how the whole globe is written.
-        let is_globe = ring.element == Element::Shell && ring.encloses_far_side && ring.edge_count == 1;
+        let is_globe =
+            ring.element == Element::Shell && ring.encloses_far_side && ring.edge_count == 1;
         if ring.edge_count < 3 && !is_globe {
             return flaw(TOO_FEW_POINTS, shape.vertices(ring)[0]);
         }
@@ -100,8 +113,14 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
     let first_touch = touches.len();
     for contact in contacts.into_iter().filter(|&contact| contact != edge) {
         let other = shape.arc(contact);
-        let own_ends = [arc.from, arc.to].into_iter().filter(|&end| other.holds(end));
-        let mut common = own_ends.chain([other.from, other.to].into_iter().filter(|&end| arc.holds(end)));
+        let own_ends = [arc.from, arc.to]
+            .into_iter()
+            .filter(|&end| other.holds(end));
+        let mut common = own_ends.chain(
+            [other.from, other.to]
+                .into_iter()
+                .filter(|&end| arc.holds(end)),
+        );
         let Some(vertex) = common.next() else {
             let (reason, place) = (SELF_INTERSECTION, LonLat::of(arc.crossing_with(other)));
             return Err(Flaw { reason, place });
@@ -111,7 +130,10 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
         }
         let steps = contact.vertex.abs_diff(edge.vertex);
         if contact.path != edge.path {
-            if touches[first_touch..].last().is_none_or(|last| last.vertex != vertex) {
+            if touches[first_touch..]
+                .last()
+                .is_none_or(|last| last.vertex != vertex)
+            {
                 touches.push(Touch { edge, vertex });
             }
         } else if steps != 1 && steps != shape.path(edge.path).edge_count - 1 {
@@ -122,7 +144,12 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
 }
 
 /// Calls `visit` with the other rings that enclose each stretch of `edge`.
-fn visit_stretches(shape: &Shape, edge: Edge, stations: &mut Stations, mut visit: impl FnMut(Rings)) {
+fn visit_stretches(
+    shape: &Shape,
+    edge: Edge,
+    stations: &mut Stations,
+    mut visit: impl FnMut(Rings),
+) {
     interrupt::check();
     let arc = shape.arc(edge);
     stations.start(arc);
@@ -148,8 +175,13 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
         let start = shape.vertices(ring)[0];
         let count = touches.partition_point(|touch| touch.edge.path == path);
         let own = touches.split_off(..count).unwrap_or_default();
-        let mut around = own.is_empty().then(|| shape.rings_around(start).without(path));
-        for touch in own.chunk_by(|a, b| a.edge == b.edge).map(|on_edge| &on_edge[0]) {
+        let mut around = own
+            .is_empty()
+            .then(|| shape.rings_around(start).without(path));
+        for touch in own
+            .chunk_by(|a, b| a.edge == b.edge)
+            .map(|on_edge| &on_edge[0])
+        {
             let mut crosses = false;
             visit_stretches(shape, touch.edge, &mut stations, |rings| {
                 crosses |= *around.get_or_insert_with(|| rings.clone()) != rings;
@@ -159,13 +191,19 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
             }
         }
         let around = around.unwrap_or_default();
-        let kin = || around.iter().filter(|&other| shape.path(other).shell == ring.shell);
+        let kin = || {
+            around
+                .iter()
+                .filter(|&other| shape.path(other).shell == ring.shell)
+        };
         let is_in_shell = kin().any(|other| other == ring.shell);
         let own_hole = kin().find(|&other| other != ring.shell);
         match (ring.element, own_hole) {
             (Element::Hole, _) if !is_in_shell => return flaw(HOLE_OUTSIDE_SHELL, start),
             (Element::Hole, Some(_)) => return flaw(NESTED_HOLES, start),
-            (_, Some(hole)) => return flaw(HOLE_OUTSIDE_SHELL, shape.vertices(shape.path(hole))[0]),
+            (_, Some(hole)) => {
+                return flaw(HOLE_OUTSIDE_SHELL, shape.vertices(shape.path(hole))[0]);
+            }
             _ if around.polygons(shape).any(|shell| shell != ring.shell) => {
                 return flaw(NESTED_SHELLS, start);
             }
@@ -183,7 +221,9 @@ fn check_connection(shape: &Shape, touches: &[Touch]) -> Checked {
     for &Touch { edge, vertex } in touches {
         interrupt::check();
         let bits = vertex.0.to_array().map(|value| (value + 0.0).to_bits());
-        let [first, last] = places.entry((shape.path(edge.path).shell, bits)).or_insert([edge.path; 2]);
+        let [first, last] = places
+            .entry((shape.path(edge.path).shell, bits))
+            .or_insert([edge.path; 2]);
         if std::mem::replace(last, edge.path) != edge.path {
             let [a, b] = [*first, edge.path].map(|ring| leader(&mut leaders, ring));
             if a == b {

@@ -1,4 +1,22 @@
-//! Relations, distances and what makes them fast in SQL.
+//! Relations and distances in SQL, and what makes them fast: the cache, planner support and
+//! estimates.
 
-/// Registers the settings when the library loads.
-pub fn init() {}
+mod analyze;
+mod clause;
+mod condition;
+mod diagnostics;
+mod estimate;
+mod functions;
+pub mod keys;
+mod operand;
+#[allow(clippy::duplicate_mod)]
+#[path = "../value/rows.rs"]
+mod rows;
+mod settings;
+mod support;
+
+/// Registers the settings and the cache's clean-up when the library loads.
+pub fn init() {
+    settings::define();
+    operand::settle_after_each_transaction();
+}

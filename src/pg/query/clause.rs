@@ -1,0 +1,183 @@
+//! Recognising our conditions in the planner's expressions.
+
+use std::ffi::CStr;
+
+use pgrx::{FromDatum, pg_sys};
+
+use super::condition::{Test, named_relation, word};
+use super::functions::metres;
+use crate::prune::Condition;
+use crate::relate::{Metric, Relation};
+
+/// That of `geodetic @? atoll_condition`.
+pub const STRATEGY_OF_ANY_CONDITION: u16 = 9;
+
+/// The operators between two values, by strategy from 1.
+const OPERATORS: [Condition; 8] = [
+    Condition::BoxesOverlap,
+    Condition::Relation(Relation::Intersects),
+    Condition::Relation(Relation::Covers),
+    Condition::Relation(Relation::CoveredBy),
+    Condition::Relation(Relation::ContainsProperly),
+    Condition::Relation(Relation::WithinProperly),
+    Condition::Relation(Relation::Touches),
+    Condition::Relation(Relation::Equals),
+];
+
+pub fn condition_of_strategy(strategy: u16) -> Option<Condition> {
+    OPERATORS
+        .get(usize::from(strategy).checked_sub(1)?)
+        .copied()
+}
+
+pub fn strategy_of(condition: Condition) -> Option<u16> {
+    (1..)
+        .zip(OPERATORS)
+        .find(|&(_, own)| own == condition)
+        .map(|(strategy, _)| strategy)
+}
+
+/// What a function asks of its first two arguments.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    Fixed(Condition),
+    Pattern,
+    Mask,
+    Metres,
+    Degrees,
+}
+
+/// A call of one of our functions, or of the function behind one of our operators.
+pub struct Clause {
+    pub function: pg_sys::Oid,
+    pub question: Question,
+    /// The two values, and then any further arguments.
+    pub arguments: Vec<*mut pg_sys::Node>,
+}
+
+/// # Safety
+/// `list` must be NIL or a list of pointers.
+pub unsafe fn items(list: *mut pg_sys::List) -> Vec<*mut pg_sys::Node> {
+    // SAFETY: a list has `length` cells.
+    unsafe {
+        let length = list.as_ref().map_or(0, |list| list.length as usize);
+        (0..length)
+            .map(|at| (*(*list).elements.add(at)).ptr_value.cast())
+            .collect()
+    }
+}
+
+/// The symbol in our library behind a function. Anyone may name our estimators for an operator
+/// of their own, so nothing is assumed about a function that has none.
+fn symbol_of(function: pg_sys::Oid) -> Option<String> {
+    const LANGUAGE_C: u32 = 13;
+    let cache = pg_sys::SysCacheIdentifier::PROCOID as i32;
+    // SAFETY: the tuple is pinned until it is released, and `prosrc` is text.
+    unsafe {
+        let tuple = pg_sys::SearchSysCache1(cache as _, function.into());
+        if tuple.is_null() {
+            return None;
+        }
+        let mut is_null = false;
+        let source = pg_sys::SysCacheGetAttr(
+            cache as _,
+            tuple,
+            pg_sys::Anum_pg_proc_prosrc as i16,
+            &mut is_null,
+        );
+        let is_c = pg_sys::SysCacheGetAttr(
+            cache as _,
+            tuple,
+            pg_sys::Anum_pg_proc_prolang as i16,
+            &mut is_null,
+        ) == pg_sys::Datum::from(LANGUAGE_C);
+        let symbol = is_c.then(|| word(source));
+        pg_sys::ReleaseSysCache(tuple);
+        symbol?.strip_prefix("atoll_").map(str::to_owned)
+    }
+}
+
+/// The value of an expression, if the planner can tell it and it is not NULL. With no `root`,
+/// only a constant will do.
+///
+/// # Safety
+/// `node` must be an expression, and `root` null or the planner's state.
+pub unsafe fn known_value(
+    root: *mut pg_sys::PlannerInfo,
+    node: *mut pg_sys::Node,
+) -> Option<pg_sys::Datum> {
+    // SAFETY: the node is read as a constant only if it is tagged as one.
+    unsafe {
+        let node = if root.is_null() {
+            node
+        } else {
+            pg_sys::estimate_expression_value(root, node)
+        };
+        let constant =
+            pgrx::is_a(node, pg_sys::NodeTag::T_Const).then(|| &*node.cast::<pg_sys::Const>())?;
+        (!constant.constisnull).then_some(constant.constvalue)
+    }
+}
+
+/// Whether `function` is the one behind `@?`.
+pub fn takes_any_condition(function: pg_sys::Oid) -> bool {
+    symbol_of(function).is_some_and(|symbol| symbol == "meets_condition")
+}
+
+impl Clause {
+    /// # Safety
+    /// `arguments` must be those of a call of `function`.
+    pub unsafe fn new(function: pg_sys::Oid, arguments: *mut pg_sys::List) -> Option<Self> {
+        let (question, count) = match symbol_of(function)?.as_str() {
+            "boxes_overlap" => (Question::Fixed(Condition::BoxesOverlap), 2),
+            "relate_pattern" => (Question::Pattern, 3),
+            "relate_mask" => (Question::Mask, 3),
+            "within_metres" => (Question::Metres, 4),
+            "within_degrees" => (Question::Degrees, 3),
+            name => (
+                Question::Fixed(Condition::Relation(named_relation(name)?)),
+                2,
+            ),
+        };
+        // SAFETY: the caller vouches for the list.
+        let arguments = unsafe { items(arguments) };
+        (arguments.len() == count).then_some(Self {
+            function,
+            question,
+            arguments,
+        })
+    }
+
+    /// The condition, if its further arguments are known and sound.
+    ///
+    /// # Safety
+    /// As for [`known_value`].
+    pub unsafe fn condition(&self, root: *mut pg_sys::PlannerInfo) -> Option<Condition> {
+        // SAFETY: each argument has the type that the install script declares for the function.
+        let test = unsafe {
+            let value = |position: usize| known_value(root, self.arguments[position]);
+            let text = || Some(word(value(2)?));
+            let number = || f64::from_datum(value(2)?, false);
+            match self.question {
+                Question::Fixed(condition) => return Some(condition),
+                Question::Pattern => Test::with_text("pattern", &text()?),
+                Question::Mask => Test::with_text("mask", &text()?),
+                Question::Metres => {
+                    let use_spheroid = value(3).and_then(|datum| bool::from_datum(datum, false));
+                    Test::within(number()?, metres(use_spheroid.unwrap_or(true)))
+                }
+                Question::Degrees => Test::within(number()?, Metric::Degrees),
+            }
+        };
+        test.condition().ok()
+    }
+}
+
+/// Whether the access method is ours. A column may have a B-tree too.
+pub fn is_atoll(method: pg_sys::Oid) -> bool {
+    // SAFETY: the name is null or a C string.
+    unsafe {
+        let name = pg_sys::get_am_name(method);
+        !name.is_null() && CStr::from_ptr(name) == c"atoll"
+    }
+}

@@ -1,0 +1,98 @@
+//! The SQL functions and operators that compare two values.
+
+use super::diagnostics::count;
+use super::settings::method;
+use crate::error::Result;
+use crate::geometry::{Ordinates, Value};
+use crate::pg::call::Call;
+use crate::prune::{self, Condition, Operand};
+use crate::relate::{self, Metric, Pattern, Reach, Relation};
+
+#[inline]
+pub fn holds(condition: Condition, a: &dyn Operand, b: &dyn Operand) -> Result<bool> {
+    let (answer, step) = prune::evaluate(condition, a, b, method())?;
+    count(step);
+    Ok(answer)
+}
+
+fn test(call: Call, condition: Condition) -> Result<bool> {
+    holds(condition, &call.operand(0)?, &call.operand(1)?)
+}
+
+fn relate(call: Call, relation: Relation) -> Result<bool> {
+    test(call, Condition::Relation(relation))
+}
+
+fn distance(call: Call, metric: Metric) -> Result<Option<f64>> {
+    prune::distance(&call.operand(0)?, &call.operand(1)?, metric)
+}
+
+pub fn metres(use_spheroid: bool) -> Metric {
+    if use_spheroid {
+        Metric::Spheroid
+    } else {
+        Metric::Sphere
+    }
+}
+
+sql_function! {
+    fn atoll_boxes_overlap(call) { test(call, Condition::BoxesOverlap) }
+    fn atoll_intersects(call) { relate(call, Relation::Intersects) }
+    fn atoll_disjoint(call) { relate(call, Relation::Disjoint) }
+    fn atoll_covers(call) { relate(call, Relation::Covers) }
+    fn atoll_covered_by(call) { relate(call, Relation::CoveredBy) }
+    fn atoll_contains(call) { relate(call, Relation::Contains) }
+    fn atoll_within(call) { relate(call, Relation::Within) }
+    fn atoll_contains_properly(call) { relate(call, Relation::ContainsProperly) }
+    fn atoll_within_properly(call) { relate(call, Relation::WithinProperly) }
+    fn atoll_touches(call) { relate(call, Relation::Touches) }
+    fn atoll_equals(call) { relate(call, Relation::Equals) }
+    fn atoll_overlaps(call) { relate(call, Relation::Overlaps) }
+    fn atoll_crosses(call) { relate(call, Relation::Crosses) }
+
+    fn atoll_relate_pattern(call) {
+        relate(call, Relation::Matches(Pattern::parse(&call.word(2))?))
+    }
+
+    fn atoll_relate_mask(call) {
+        relate(call, Relation::parse_mask(&call.word(2))?)
+    }
+
+    fn atoll_relate_matrix(call) {
+        Ok(prune::matrix(&call.operand(0)?, &call.operand(1)?)?.to_string())
+    }
+
+    fn atoll_relation(call) {
+        let (name, step) = prune::relationship(&call.operand(0)?, &call.operand(1)?, method())?;
+        count(step);
+        Ok(name.name())
+    }
+
+    fn atoll_within_metres(call) {
+        test(call, Condition::Within(Reach::new(call.get(2), metres(call.get(3)))?))
+    }
+
+    fn atoll_within_degrees(call) {
+        test(call, Condition::Within(Reach::new(call.get(2), Metric::Degrees)?))
+    }
+
+    fn atoll_distance(call) { distance(call, metres(call.get(2))) }
+    fn atoll_distance_on_sphere(call) { distance(call, Metric::Sphere) }
+    fn atoll_separation(call) { distance(call, Metric::Degrees) }
+
+    fn atoll_closest_point(call) {
+        let (a, b) = (call.operand(0)?, call.operand(1)?);
+        let point = relate::closest_point(a.window()?.shape(), b.window()?.shape(), metres(call.get(2)));
+        let value = point.map(|at| Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid()));
+        value.transpose()
+    }
+
+    fn atoll_is_valid(call) {
+        Ok(relate::first_flaw(call.geometry(0)?.view())?.is_none())
+    }
+
+    fn atoll_is_valid_reason(call) {
+        let flaw = relate::first_flaw(call.geometry(0)?.view())?;
+        Ok(flaw.map_or_else(|| "Valid Geometry".to_owned(), |flaw| flaw.to_string()))
+    }
+}

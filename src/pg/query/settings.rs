@@ -1,0 +1,55 @@
+//! `atoll.pruning` and `atoll.cache_size`.
+
+use pgrx::{GucContext, GucFlags, GucRegistry, GucSetting, PostgresGucEnum, pg_sys};
+
+use crate::prune::Method;
+
+#[derive(Clone, Copy, PostgresGucEnum)]
+enum Pruning {
+    #[name = c"auto"]
+    Auto,
+    #[name = c"shrunk_circle"]
+    ShrunkCircle,
+    #[name = c"void_boxes"]
+    VoidBoxes,
+    #[name = c"own_circle"]
+    OwnCircle,
+    #[name = c"off"]
+    Off,
+}
+
+static PRUNING: GucSetting<Pruning> = GucSetting::<Pruning>::new(Pruning::Auto);
+static CACHE_KILOBYTES: GucSetting<i32> = GucSetting::<i32>::new(512 << 10);
+
+pub fn define() {
+    GucRegistry::define_enum_guc(
+        c"atoll.pruning",
+        c"Chooses how rows are settled before the exact comparison.",
+        c"A named method runs alone. The setting changes speed, never results.",
+        &PRUNING,
+        GucContext::Userset,
+        GucFlags::default(),
+    );
+    GucRegistry::define_int_guc(
+        c"atoll.cache_size",
+        c"Sets the memory that one connection may keep in prepared shapes.",
+        c"The shapes that a query is comparing stay until its transaction ends, whatever their size.",
+        &CACHE_KILOBYTES,
+        0,
+        i32::MAX,
+        GucContext::Userset,
+        GucFlags::UNIT_KB,
+    );
+    // SAFETY: the prefix is a static C string.
+    unsafe { pg_sys::MarkGUCPrefixReserved(c"atoll".as_ptr()) };
+}
+
+#[inline]
+pub fn method() -> Method {
+    Method::ALL[PRUNING.get() as usize]
+}
+
+#[inline]
+pub fn cache_bytes() -> usize {
+    (CACHE_KILOBYTES.get() as usize) << 10
+}
