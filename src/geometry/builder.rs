@@ -240,7 +240,7 @@ impl Builder {
     pub fn finish(mut self) -> Result<Value> {
         if let Some(ring) = self.mark.and_then(|mut rings| rings.pop()) {
             return Err(invalid(format!("the mark cannot flip ring {ring}"))
-                .with_detail(format!("The value has {} rings.", self.rings_seen))
+                .with_detail(format!("The value has {} ring(s).", self.rings_seen))
                 .with_hint("List rings in rising order, counting from 1 through the value."));
         }
         // WKB writes an EMPTY point as NaNs.

@@ -1,4 +1,4 @@
-//! A whole GeoJSON file: a FeatureCollection, one Feature, or a sequence of them.
+//! A whole GeoJSON file: a FeatureCollection, one Feature, or a sequence or array of them.
 
 use super::geojson::geometry_of;
 use super::json::{Document, Object};
@@ -25,47 +25,59 @@ pub fn for_each_feature(
     let text = tidy(input)?;
     let document = Document(&text);
     let mut reader = Reader {
+        document,
         options,
         visit: &mut visit,
         done: 0,
     };
     let mut rest = text.trim_ascii_start();
+    if rest.starts_with('[') {
+        return document.elements(rest, &mut |member| reader.member(member, Srid::WGS84));
+    }
     while !rest.is_empty() {
-        // The first pass finds the type and the crs, which may come after the features.
-        let mut sound = 0;
-        let count = &mut |_| {
-            sound += 1;
-            Ok(())
-        };
-        let object = document.object(rest, count);
-        let object = object.map_err(|error| name(error, reader.done + sound + 1, None))?;
-        if object
-            .type_name()
-            .is_ok_and(|name| name.eq_ignore_ascii_case("FeatureCollection"))
-        {
-            let srid = object.srid()?.unwrap_or_default();
-            document.object(rest, &mut |member| {
-                let feature = document.object(member, &mut |_| Ok(()));
-                reader.feature(
-                    &feature.map_err(|error| name(error, reader.done + 1, None))?,
-                    srid,
-                )
-            })?;
-        } else {
-            reader.feature(&object, Srid::WGS84)?;
-        }
-        rest = object.rest;
+        rest = reader.top_object(rest)?;
     }
     Ok(())
 }
 
-struct Reader<'v> {
+struct Reader<'a, 'v> {
+    document: Document<'a>,
     options: Options,
     visit: &'v mut dyn FnMut(Feature) -> Result<()>,
     done: usize,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a, '_> {
+    /// Reads the object that starts `text`, and returns what follows it.
+    fn top_object(&mut self, text: &'a str) -> Result<&'a str> {
+        // The first pass finds the type and the crs, which may come after the features.
+        let mut sound = 0;
+        let object = self.document.object(text, &mut |_| {
+            sound += 1;
+            Ok(())
+        });
+        let object = object.map_err(|error| name(error, self.done + sound + 1, None))?;
+        let kind = object.type_name().unwrap_or_default();
+        if !kind.eq_ignore_ascii_case("FeatureCollection") {
+            self.feature(&object, Srid::WGS84)?;
+        } else if object.has_features {
+            let srid = object.srid()?.unwrap_or_default();
+            self.document
+                .object(text, &mut |member| self.member(member, srid))?;
+        } else {
+            return Err(object.lacks("features"));
+        }
+        Ok(object.rest)
+    }
+
+    fn member(&mut self, text: &'a str, srid: Srid) -> Result<()> {
+        let object = self.document.object(text, &mut |_| Ok(()));
+        self.feature(
+            &object.map_err(|error| name(error, self.done + 1, None))?,
+            srid,
+        )
+    }
+
     fn feature(&mut self, object: &Object, srid: Srid) -> Result<()> {
         self.done += 1;
         let outcome = geometry_of(object, srid, self.options).and_then(|geometry| {

@@ -46,7 +46,7 @@ pub(super) fn geometry_of(object: &Object, srid: Srid, options: Options) -> Resu
     let Some(text) = object.member("geometry") else {
         return match object.member("coordinates") {
             None => Ok(None),
-            Some(_) => object.required("geometry").map(|_| None),
+            Some(_) => Err(object.lacks("geometry")),
         };
     };
     let geometry = object.document.object(text, &mut |_| Ok(()))?;

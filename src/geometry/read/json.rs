@@ -56,7 +56,7 @@ impl<'a> Document<'a> {
         let mut cause = None;
         let mut reader = serde_json::Deserializer::from_str(part);
         let members = reader.deserialize_map(Members(Elements(each_feature, &mut cause)));
-        let members = members
+        let (members, has_features) = members
             .map_err(|failure| cause.unwrap_or_else(|| self.explain(&failure, None, part)))?;
         let end = reader.into_iter::<de::IgnoredAny>().byte_offset();
         let (text, rest) = part.split_at(end);
@@ -64,6 +64,7 @@ impl<'a> Document<'a> {
             document: self,
             text: text.trim_ascii_start(),
             rest: rest.trim_ascii_start(),
+            has_features,
             members,
         })
     }
@@ -71,7 +72,9 @@ impl<'a> Document<'a> {
     pub fn elements(self, array: &'a str, each: Each<'_, 'a>) -> Result<()> {
         let mut cause = None;
         let mut reader = serde_json::Deserializer::from_str(array);
-        let outcome = Elements(each, &mut cause).deserialize(&mut reader);
+        let outcome = Elements(each, &mut cause)
+            .deserialize(&mut reader)
+            .and_then(|()| reader.end());
         outcome.map_err(|failure| cause.unwrap_or_else(|| self.explain(&failure, None, array)))
     }
 }
@@ -86,12 +89,16 @@ const NAMES: [&str; 7] = [
     "properties",
 ];
 
+/// The text of each member in [`NAMES`].
+type Texts<'a> = [Option<&'a str>; NAMES.len()];
+
 pub(super) struct Object<'a> {
     pub document: Document<'a>,
     pub text: &'a str,
     /// What follows the object.
     pub rest: &'a str,
-    members: [Option<&'a str>; NAMES.len()],
+    pub has_features: bool,
+    members: Texts<'a>,
 }
 
 impl<'a> Object<'a> {
@@ -102,9 +109,11 @@ impl<'a> Object<'a> {
     }
 
     pub fn required(&self, name: &str) -> Result<&'a str> {
-        self.member(name).ok_or_else(|| {
-            self.blame(malformed(format!("GeoJSON object has no \"{name}\"")).with_hint(EXAMPLE))
-        })
+        self.member(name).ok_or_else(|| self.lacks(name))
+    }
+
+    pub fn lacks(&self, name: &str) -> Error {
+        self.blame(malformed(format!("GeoJSON object has no \"{name}\"")).with_hint(EXAMPLE))
     }
 
     pub fn blame(&self, error: Error) -> Error {
@@ -169,7 +178,8 @@ struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 struct Members<'e, 'a>(Elements<'e, 'a>);
 
 impl<'a> Visitor<'a> for Members<'_, 'a> {
-    type Value = [Option<&'a str>; NAMES.len()];
+    /// And whether it has `features`.
+    type Value = (Texts<'a>, bool);
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("an object")
@@ -177,7 +187,7 @@ impl<'a> Visitor<'a> for Members<'_, 'a> {
 
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
         // A name in another letter case counts only if the proper one is absent.
-        let (mut proper, mut other): (Self::Value, Self::Value) = Default::default();
+        let (mut proper, mut other): (Texts, Texts) = Default::default();
         let mut features = Some(self.0);
         while let Some(Key(key)) = map.next_key()? {
             interrupt::check();
@@ -198,7 +208,8 @@ impl<'a> Visitor<'a> for Members<'_, 'a> {
                 _ => {}
             }
         }
-        Ok(std::array::from_fn(|index| proper[index].or(other[index])))
+        let texts = std::array::from_fn(|index| proper[index].or(other[index]));
+        Ok((texts, features.is_none()))
     }
 }
 

@@ -51,7 +51,7 @@ fn reject_utf16(input: &str) -> Result<()> {
         return Err(malformed("input looks like UTF-16").with_hint(SAVE_AS_UTF8));
     }
     // psql ends a value at its first zero byte, which in UTF-16 is the second.
-    if input == "{" {
+    if matches!(input, "{" | "P" | "L" | "M" | "G" | "S" | "0") {
         return Err(malformed("input ends after its first character")
             .with_hint(format!("It may be UTF-16. {SAVE_AS_UTF8}")));
     }

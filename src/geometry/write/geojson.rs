@@ -40,7 +40,8 @@ pub fn to_geojson(geometry: &Geometry, style: GeoJsonStyle) -> Result<String> {
         let code = geometry.srid().code();
         format!(r#""crs":{{"type":"name","properties":{{"name":"{authority}{code}"}}}},"#)
     });
-    if style.has_bbox {
+    let is_bare = shape.kind() == Kind::GeometryCollection && shape.count() == 0;
+    if style.has_bbox && !is_bare {
         extras += &writer.bbox(geometry)?;
     }
     writer.object(shape, &extras)?;

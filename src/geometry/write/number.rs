@@ -39,7 +39,9 @@ fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
     }
     let mut decimal = Decimal::shortest(size);
     let is_scientific = size <= 1e-8 || size >= 1e15;
-    decimal.keep(places + if is_scientific { 1 } else { decimal.point });
+    // It is chosen before rounding, so 9.99e19 can become 10e+19.
+    let exponent = if is_scientific { decimal.point - 1 } else { 0 };
+    decimal.keep(places + decimal.point - exponent);
     let Decimal { digits, len, point } = decimal;
     if len == 0 {
         return out.push(b'0');
@@ -47,7 +49,7 @@ fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
     if number < 0.0 {
         out.push(b'-');
     }
-    let whole = if is_scientific { 1 } else { point };
+    let whole = point - exponent;
     let digit = |at: i32| {
         if (0..len).contains(&at) {
             digits[at as usize]
@@ -64,7 +66,7 @@ fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
         out.extend((whole..len).map(digit));
     }
     if is_scientific {
-        write!(out, "e{:+}", point - 1).expect("writing to memory succeeds");
+        write!(out, "e{exponent:+}").expect("writing to memory succeeds");
     }
 }
 
