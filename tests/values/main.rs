@@ -1,0 +1,21 @@
+//! Values of the type `geodetic`: what goes in, what is stored and what comes out.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod ambiguous_input;
+mod cancel;
+mod constructors;
+mod dump_and_restore;
+mod feature_files;
+mod identity;
+mod limits;
+mod measures;
+mod postgis_agreement;
+mod ring_sides;
+mod spellings;
+mod stored_boxes;
+mod stored_form;
+mod type_modifiers;
+
+mod shapes;
