@@ -83,3 +83,11 @@ fn the_order_on_disk_stays_the_same() {
     );
     assert_eq!(support::database().text(&query), sorted.join("\n"));
 }
+
+#[test]
+fn the_hash_on_disk_stays_the_same() {
+    let digest = blake3::hash(&crate::shapes::unhex("41000000000000f03f0000000000000040"));
+    let expected = i64::from_le_bytes(*digest.as_bytes().first_chunk().unwrap());
+    let query = "SELECT geodetic_hash_extended('POINT(1 2)', 0)";
+    assert_eq!(support::database().value::<i64>(query), expected);
+}

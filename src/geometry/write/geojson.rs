@@ -3,7 +3,7 @@
 use super::number::{make_room, write_numbers};
 use super::{Dialect, mark};
 use crate::error::Result;
-use crate::geometry::{Coordinates, Geometry, Kind, Shape, Srid, Vertex};
+use crate::geometry::{Coordinates, Geometry, Kind, Role, Shape, Srid, Vertex};
 
 /// How to name the coordinate system, in the `crs` member of the 2008 specification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Crs {
 #[derive(Clone, Copy, Debug)]
 pub struct GeoJsonStyle {
     pub places: i32,
-    /// The least and greatest of the vertices' coordinates.
+    /// The least and greatest coordinates of the vertices, holes aside.
     pub has_bbox: bool,
     pub crs: Crs,
 }
@@ -56,12 +56,22 @@ struct Writer {
 
 impl Writer {
     fn bbox(&self, geometry: &Geometry) -> Result<String> {
-        let mut corners: Option<[Vertex; 2]> = None;
+        // Between 0 and -0, the second wins. The order of merging is PostGIS's.
+        let merge = |[a, b]: [Vertex; 2], [c, d]: [Vertex; 2]| -> [Vertex; 2] {
+            [
+                std::array::from_fn(|i| if a[i] < c[i] { a[i] } else { c[i] }),
+                std::array::from_fn(|i| if b[i] > d[i] { b[i] } else { d[i] }),
+            ]
+        };
+        let mut corners = None;
         geometry.for_each_path(|path| {
-            for vertex in path.coordinates.vertices() {
-                let [least, greatest] = corners.get_or_insert([vertex; 2]);
-                *least = std::array::from_fn(|i| least[i].min(vertex[i]));
-                *greatest = std::array::from_fn(|i| greatest[i].max(vertex[i]));
+            if path.role != Role::Hole {
+                let own = path
+                    .coordinates
+                    .vertices()
+                    .map(|vertex| [vertex; 2])
+                    .reduce(merge);
+                corners = own.into_iter().chain(corners).reduce(merge);
             }
         })?;
         let places = self.places.clamp(0, super::ALL_DIGITS) as usize;
