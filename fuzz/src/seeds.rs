@@ -86,7 +86,7 @@ pub fn numbers() -> Vec<Vec<u8>> {
 pub fn pages() -> Vec<Vec<u8>> {
     let index = |rows: u16| {
         let store: &MemoryStore = &MemoryStore::new(16);
-        rtree::create(store).unwrap();
+        rtree::create(store);
         for offset in 1..=rows {
             let position =
                 Position::of(LonLat::new(f64::from(offset) / 4.0, f64::from(offset % 80)));

@@ -49,13 +49,7 @@ fn output_is_the_same_byte_for_byte() {
     for places in [-1, 0, 1, 3, 9, 14, 17, 30] {
         assert_same(&mut db, &format!("ST_AsText(@, {places})"), "geog", "true");
     }
-    for arguments in [
-        "",
-        ", 4, 1",
-        ", 15, 2",
-        ", 0, 5",
-        ", maxdecimaldigits => 2, options => 6",
-    ] {
+    for arguments in ["", ", 4, 1", ", maxdecimaldigits => 2, options => 0"] {
         assert_same(
             &mut db,
             &format!("ST_AsGeoJSON(@{arguments})"),
@@ -63,7 +57,15 @@ fn output_is_the_same_byte_for_byte() {
             has_geojson,
         );
     }
-    assert_same(&mut db, "ST_AsGeoJSON(@, 9, 8)", "geom", has_geojson);
+    // For a geography, PostGIS names EPSG:4326 whatever the SRID is.
+    for options in [2, 5, 6, 8] {
+        assert_same(
+            &mut db,
+            &format!("ST_AsGeoJSON(@, 15, {options})"),
+            "geom",
+            has_geojson,
+        );
+    }
     assert_eq!(
         db.text("SELECT count(*) FROM t WHERE geodetic_send(g) <> geography_send(geog)"),
         "0"
