@@ -1,4 +1,83 @@
-//! The index access method.
+//! The index access method: the server's side of [`crate::rtree`], a file for each duty.
+
+mod buffers;
+mod memory;
+mod spill;
+mod table;
+mod version;
+
+mod build;
+mod insert;
+mod options;
+mod vacuum;
+mod validate;
+
+mod matches;
+mod nearest;
+mod parallel;
+mod scan;
+mod visibility;
+
+mod cost;
+mod count;
+mod heap_free;
+mod nodes;
+
+mod inspect;
+
+use pgrx::{PgBox, pg_sys};
 
 /// Installs what the method needs when the library loads.
-pub fn init() {}
+pub fn init() {
+    options::init();
+    heap_free::init();
+    count::init();
+}
+
+sql_function! {
+    fn atoll_handler(_) {
+        // SAFETY: the tag is that of the struct, and zeros mean "cannot" and "no callback".
+        let mut method = unsafe {
+            PgBox::<pg_sys::IndexAmRoutine>::alloc_node(pg_sys::NodeTag::T_IndexAmRoutine)
+        };
+        method.amstrategies = validate::DISTANCE_STRATEGY;
+        method.amcanorderbyop = true;
+        method.amoptionalkey = true;
+        method.amsearchnulls = true;
+        method.amclusterable = true;
+        method.amcanparallel = true;
+        method.amparallelvacuumoptions = pg_sys::VACUUM_OPTION_PARALLEL_BULKDEL as u8;
+
+        method.ambuild = Some(build::build);
+        method.ambuildempty = Some(build::build_empty);
+        method.ambuildphasename = Some(build::phase_name);
+        method.aminsert = Some(insert::insert);
+        method.ambulkdelete = Some(vacuum::bulk_delete);
+        method.amvacuumcleanup = Some(vacuum::clean_up);
+        method.amcostestimate = Some(cost::estimate);
+        method.amoptions = Some(options::parse);
+        method.amproperty = Some(validate::property);
+        method.amvalidate = Some(validate::validate);
+
+        method.ambeginscan = Some(scan::begin);
+        method.amrescan = Some(scan::rescan);
+        method.amgettuple = Some(scan::get_tuple);
+        method.amgetbitmap = Some(scan::get_bitmap);
+        method.amendscan = Some(scan::end);
+        method.amestimateparallelscan = Some(version::parallel_scan_size);
+        method.aminitparallelscan = Some(parallel::init);
+        method.amparallelrescan = Some(parallel::rescan);
+        Ok(pg_sys::Datum::from(method.into_pg()))
+    }
+}
+
+/// Whether a relation is an index of this method.
+///
+/// # Safety
+/// `relation` must be open.
+unsafe fn is_atoll(relation: pg_sys::Relation) -> bool {
+    // SAFETY: an open relation has a routine if it is an index.
+    let routine = unsafe { (*relation).rd_indam.as_ref() };
+    let estimator = routine.and_then(|routine| routine.amcostestimate);
+    estimator.is_some_and(|estimator| cost::is_ours(estimator as *const ()))
+}

@@ -1,0 +1,249 @@
+//! An index's pages in shared buffers, changed through Generic WAL.
+
+use std::cell::Cell;
+use std::ffi::CStr;
+use std::ops::Deref;
+
+use pgrx::pg_sys::{self, ForkNumber, ReadBufferMode};
+
+use crate::error::{Error, Result};
+use crate::pg::call::raise;
+use crate::rtree::{self, Block, Mode, PAGE_BYTES, Page, Store};
+
+const BLOCK_BYTES: usize = pg_sys::BLCKSZ as usize;
+const HEADER_BYTES: usize = std::mem::offset_of!(pg_sys::PageHeaderData, pd_linp);
+
+const _: () = assert!(
+    HEADER_BYTES + PAGE_BYTES == BLOCK_BYTES,
+    "atoll needs 8 kB blocks"
+);
+
+/// Asks `ReadBufferExtended` for a new last block.
+const NEW_BLOCK: Block = Block::MAX;
+
+pub struct Buffers {
+    index: pg_sys::Relation,
+    fork: ForkNumber::Type,
+    strategy: pg_sys::BufferAccessStrategy,
+    /// A build writes in place, and logs all its pages at the end.
+    building: bool,
+    /// At least so many exist, so that following a link seldom needs a system call.
+    known_blocks: Cell<Block>,
+}
+
+impl Buffers {
+    /// Raises an error unless the index is of a format that we read.
+    ///
+    /// # Safety
+    /// `index` must be an atoll index, and stay open while the result is used.
+    pub unsafe fn open(index: pg_sys::Relation) -> Self {
+        // SAFETY: only `blocks` sets the cache, to a `Block`. The server frees it and clears the
+        // pointer when the index gets new storage.
+        let cached = unsafe { (*index).rd_amcache.cast::<Block>().as_ref() }.copied();
+        let buffers = Self {
+            index,
+            fork: ForkNumber::MAIN_FORKNUM,
+            strategy: std::ptr::null_mut(),
+            building: false,
+            known_blocks: Cell::new(cached.unwrap_or(0)),
+        };
+        if cached.is_none() {
+            buffers.or_raise(rtree::check_format(&buffers));
+            // SAFETY: the server expects one chunk in the index's own context.
+            unsafe {
+                let cache = pg_sys::MemoryContextAlloc((*index).rd_indexcxt, size_of::<Block>());
+                cache.cast::<Block>().write(buffers.known_blocks.get());
+                (*index).rd_amcache = cache;
+            }
+        }
+        buffers
+    }
+
+    /// # Safety
+    /// `index` must stay open while the result is used, and the fork be empty and ours alone.
+    pub unsafe fn for_build(index: pg_sys::Relation, fork: ForkNumber::Type) -> Self {
+        Self {
+            index,
+            fork,
+            strategy: std::ptr::null_mut(),
+            building: true,
+            known_blocks: Cell::new(0),
+        }
+    }
+
+    /// Reads through a ring of buffers, so as not to flush the cache.
+    ///
+    /// # Safety
+    /// `strategy` must outlive the result.
+    pub unsafe fn with_strategy(self, strategy: pg_sys::BufferAccessStrategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Ends a build.
+    pub fn log_all(&self) {
+        // SAFETY: the index is open, and all its pages have a standard header.
+        unsafe { pg_sys::log_newpage_range(self.index, self.fork, 0, self.blocks(), true) }
+    }
+
+    /// Raises an error of the tree, whose message lacks only the index as its subject.
+    #[inline]
+    pub fn or_raise<T>(&self, result: Result<T>) -> T {
+        result.unwrap_or_else(|error| self.raise(&error))
+    }
+
+    #[cold]
+    fn raise(&self, error: &Error) -> ! {
+        // SAFETY: the index is open.
+        let message = format!(
+            "index \"{}\" {}",
+            unsafe { name(self.index) },
+            error.message
+        );
+        let named = Error::new(error.state, message);
+        let named = error.detail.iter().fold(named, Error::with_detail);
+        raise(error.hint.iter().fold(named, Error::with_hint))
+    }
+
+    fn pin(&self, block: Block) -> pg_sys::Buffer {
+        let mode = ReadBufferMode::RBM_NORMAL;
+        // SAFETY: the index is open.
+        unsafe { pg_sys::ReadBufferExtended(self.index, self.fork, block, mode, self.strategy) }
+    }
+}
+
+/// # Safety
+/// `relation` must be open.
+pub unsafe fn name(relation: pg_sys::Relation) -> String {
+    // SAFETY: a name ends in a zero byte.
+    let name = unsafe { CStr::from_ptr((*(*relation).rd_rel).relname.data.as_ptr()) };
+    name.to_string_lossy().into_owned()
+}
+
+/// A pinned and locked buffer.
+pub struct Locked {
+    buffer: pg_sys::Buffer,
+    is_new: bool,
+}
+
+impl Locked {
+    fn new(buffer: pg_sys::Buffer, mode: Mode, is_new: bool) -> Self {
+        let mode = match mode {
+            Mode::Shared => pg_sys::BUFFER_LOCK_SHARE,
+            Mode::Exclusive => pg_sys::BUFFER_LOCK_EXCLUSIVE,
+        };
+        // SAFETY: the buffer is pinned.
+        unsafe { pg_sys::LockBuffer(buffer, mode as _) };
+        Self { buffer, is_new }
+    }
+
+    /// Our part of `block`, which is this buffer's page or an image of it, ready to be changed.
+    ///
+    /// # Safety
+    /// Nothing else may refer to `block` while the result lives.
+    unsafe fn prepare<'a>(&self, block: pg_sys::Page) -> &'a mut Page {
+        // SAFETY: a block is a header and then `PAGE_BYTES`.
+        unsafe {
+            if self.is_new {
+                pg_sys::PageInit(block, BLOCK_BYTES, 0);
+            }
+            // WAL drops what lies between these two, and our columns have no one gap.
+            let header = block.cast::<pg_sys::PageHeaderData>();
+            (*header).pd_lower = (*header).pd_upper;
+            &mut *block.add(HEADER_BYTES).cast()
+        }
+    }
+}
+
+impl Deref for Locked {
+    type Target = Page;
+
+    #[inline]
+    fn deref(&self) -> &Page {
+        // SAFETY: the pin keeps the block in place, and the lock keeps others from changing it.
+        unsafe { &*pg_sys::BufferGetPage(self.buffer).add(HEADER_BYTES).cast() }
+    }
+}
+
+impl Drop for Locked {
+    fn drop(&mut self) {
+        // An error has already reset the server's count of held locks, and the abort that follows
+        // releases them all.
+        if !std::thread::panicking() {
+            // SAFETY: we hold the pin and the lock.
+            unsafe { pg_sys::UnlockReleaseBuffer(self.buffer) }
+        }
+    }
+}
+
+impl Store for Buffers {
+    type Lock<'a> = Locked;
+
+    fn blocks(&self) -> Block {
+        // SAFETY: the index is open, and its cache is null or as `open` left it.
+        unsafe {
+            let blocks = pg_sys::RelationGetNumberOfBlocksInFork(self.index, self.fork);
+            self.known_blocks.set(blocks);
+            if let Some(cached) = (*self.index).rd_amcache.cast::<Block>().as_mut()
+                && !self.building
+            {
+                *cached = blocks;
+            }
+            blocks
+        }
+    }
+
+    #[inline]
+    fn lock_existing(&self, block: Block, mode: Mode) -> Option<Locked> {
+        let exists = block < self.known_blocks.get() || block < self.blocks();
+        exists.then(|| Locked::new(self.pin(block), mode, false))
+    }
+
+    fn extend(&self) -> (Block, Locked) {
+        let lock = pg_sys::ExclusiveLock as pg_sys::LOCKMODE;
+        // SAFETY: the index is open, and the buffer is pinned when it is asked for its number.
+        unsafe {
+            pg_sys::LockRelationForExtension(self.index, lock);
+            let buffer = self.pin(NEW_BLOCK);
+            pg_sys::UnlockRelationForExtension(self.index, lock);
+            (
+                pg_sys::BufferGetBlockNumber(buffer),
+                Locked::new(buffer, Mode::Exclusive, true),
+            )
+        }
+    }
+
+    fn write<const N: usize>(&self, pages: [&mut Locked; N], edit: impl FnOnce([&mut Page; N])) {
+        // SAFETY: the pages are distinct and locked exclusively. Outside a build only images
+        // change until the record is finished, so an error leaves no trace.
+        unsafe {
+            if self.building {
+                edit(
+                    pages
+                        .each_ref()
+                        .map(|page| page.prepare(pg_sys::BufferGetPage(page.buffer))),
+                );
+                pages
+                    .iter()
+                    .for_each(|page| pg_sys::MarkBufferDirty(page.buffer));
+            } else {
+                let record = pg_sys::GenericXLogStart(self.index);
+                edit(pages.each_ref().map(|page| {
+                    let flags = if page.is_new {
+                        pg_sys::GENERIC_XLOG_FULL_IMAGE
+                    } else {
+                        0
+                    };
+                    page.prepare(pg_sys::GenericXLogRegisterBuffer(
+                        record,
+                        page.buffer,
+                        flags as _,
+                    ))
+                }));
+                pg_sys::GenericXLogFinish(record);
+            }
+        }
+        for page in pages {
+            page.is_new = false;
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! CREATE INDEX and REINDEX.
+
+use std::ffi::c_char;
+use std::ptr::null_mut;
+
+use pgrx::pg_sys::ForkNumber;
+use pgrx::{PgBox, pg_guard, pg_sys};
+
+use super::buffers::Buffers;
+use super::spill::{self, TemporaryFile};
+use super::{options, table};
+use crate::rtree::{self, Loader};
+
+// The server's own first phase is 1.
+const SCANNING: i64 = 2;
+const WRITING: i64 = 3;
+
+#[pg_guard]
+pub extern "C-unwind" fn phase_name(phase: i64) -> *mut c_char {
+    let name = match phase {
+        1 => c"initializing",
+        SCANNING => c"scanning table",
+        WRITING => c"writing tree",
+        _ => return null_mut(),
+    };
+    name.as_ptr().cast_mut()
+}
+
+/// Sets a column of `pg_stat_progress_create_index`.
+fn report(column: u32, value: i64) {
+    // SAFETY: it does nothing unless a command is reporting.
+    unsafe { pg_sys::pgstat_progress_update_param(column as _, value) }
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn build(
+    table: pg_sys::Relation,
+    index: pg_sys::Relation,
+    info: *mut pg_sys::IndexInfo,
+) -> *mut pg_sys::IndexBuildResult {
+    let mut loader = Loader::new(TemporaryFile::default(), spill::budget());
+    let mut entries = 0;
+    // SAFETY: the server passes open relations, of which the index is new and ours alone.
+    unsafe {
+        report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
+        let rows = table::each_row(table, index, info, null_mut(), |key, row| {
+            loader.push(key, row);
+            entries += 1;
+        });
+
+        report(pg_sys::PROGRESS_CREATEIDX_TUPLES_TOTAL, entries);
+        report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, WRITING);
+        let buffers = Buffers::for_build(index, ForkNumber::MAIN_FORKNUM);
+        let progress = |done| report(pg_sys::PROGRESS_CREATEIDX_TUPLES_DONE, done as i64);
+        buffers.or_raise(loader.finish(&buffers, options::fill_percent(index), progress));
+        // Under `wal_level = minimal` the commit syncs the file instead.
+        let is_permanent =
+            (*(*index).rd_rel).relpersistence as u8 == pg_sys::RELPERSISTENCE_PERMANENT;
+        if is_permanent && pg_sys::wal_level > pg_sys::WalLevel::WAL_LEVEL_MINIMAL as i32 {
+            buffers.log_all();
+        }
+
+        let mut result = PgBox::<pg_sys::IndexBuildResult>::alloc0();
+        result.heap_tuples = rows;
+        result.index_tuples = entries as f64;
+        result.into_pg()
+    }
+}
+
+/// Writes what an unlogged index becomes after a crash.
+#[pg_guard]
+pub unsafe extern "C-unwind" fn build_empty(index: pg_sys::Relation) {
+    // SAFETY: the server has just made the fork.
+    let buffers = unsafe { Buffers::for_build(index, ForkNumber::INIT_FORKNUM) };
+    rtree::create(&buffers);
+    buffers.log_all();
+}

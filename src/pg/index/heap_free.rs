@@ -1,0 +1,205 @@
+//! Index-only scans for queries that test the indexed column but never read it, as
+//! `SELECT count(*) … WHERE g <@ …` does.
+//!
+//! The index cannot give a value back, and the planner wants every column of a WHERE clause given
+//! back. So we plan again with a copy of the index that claims it can, and keep only the paths on
+//! which nothing but exact index conditions mentions the column. The scan gives NULL for it.
+
+use std::mem::replace;
+use std::ptr::null_mut;
+use std::sync::OnceLock;
+
+use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
+use pgrx::pg_sys::{IndexOptInfo, IndexPath, NodeTag, PlannerInfo, RelOptInfo, RestrictInfo};
+use pgrx::{pg_guard, pg_sys};
+
+use super::cost;
+use super::nodes::{allocate, list_of, members, tag};
+
+static EARLIER_HOOK: OnceLock<pg_sys::set_rel_pathlist_hook_type> = OnceLock::new();
+
+pub fn init() {
+    // SAFETY: a backend has one thread.
+    EARLIER_HOOK.get_or_init(|| unsafe {
+        (&raw mut pg_sys::set_rel_pathlist_hook).replace(Some(add_paths))
+    });
+}
+
+/// # Safety
+/// `index` must be live.
+pub unsafe fn is_ours(index: *const IndexOptInfo) -> bool {
+    // SAFETY: the caller vouches for it.
+    unsafe { (*index).amcostestimate }
+        .is_some_and(|estimator| cost::is_ours(estimator as *const ()))
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn add_paths(
+    root: *mut PlannerInfo,
+    rel: *mut RelOptInfo,
+    number: pg_sys::Index,
+    entry: *mut pg_sys::RangeTblEntry,
+) {
+    // SAFETY: the planner passes its own live structures.
+    unsafe {
+        let table = Table { root, rel };
+        if pg_sys::enable_indexonlyscan && !(*entry).inh && (*entry).tablesample.is_null() {
+            for index in members::<IndexOptInfo>((*rel).indexlist) {
+                if is_ours(index) && table.may_skip_heap(index) {
+                    table.add_heap_free_paths(index);
+                }
+            }
+        }
+        // Last, so that an extension which prunes or wraps paths sees ours too.
+        if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
+            pg_guard_ffi_boundary(|| earlier(root, rel, number, entry));
+        }
+    }
+}
+
+/// A table that is being planned. Both pointers, and those given to its methods, must be live.
+#[derive(Clone, Copy)]
+struct Table {
+    root: *mut PlannerInfo,
+    rel: *mut RelOptInfo,
+}
+
+impl Table {
+    /// The numbers of this table's columns that an expression, or a list of them, mentions.
+    unsafe fn columns_in<T>(self, expression: *mut T) -> Vec<i32> {
+        let (mut set, mut member) = (null_mut(), -1);
+        // SAFETY: see the type.
+        unsafe {
+            pg_sys::pull_varattnos(expression.cast(), (*self.rel).relid, &mut set);
+            std::iter::from_fn(|| {
+                member = pg_sys::bms_next_member(set, member);
+                (member >= 0).then_some(member + pg_sys::FirstLowInvalidHeapAttributeNumber)
+            })
+            .collect()
+        }
+    }
+
+    /// Whether the table's output is nothing, or only the indexed column for the sake of join
+    /// clauses, which a path may turn into index conditions.
+    unsafe fn may_skip_heap(self, index: *const IndexOptInfo) -> bool {
+        // SAFETY: see the type.
+        unsafe {
+            if pg_sys::is_dummy_rel(self.rel) {
+                return false;
+            }
+            let column = *(*index).indexkeys;
+            let mut output = members::<pg_sys::Var>((*(*self.rel).reltarget).exprs).peekable();
+            if output.peek().is_none() {
+                // With no clause at all the planner finds the path by itself.
+                return !(*index).indrestrictinfo.is_null();
+            }
+            column > 0
+                && output
+                    .all(|var| tag(var) == NodeTag::T_Var && i32::from((*var).varattno) == column)
+                && self.only_join_clauses_need(column as i16)
+        }
+    }
+
+    unsafe fn only_join_clauses_need(self, mut column: i16) -> bool {
+        // SAFETY: see the type. The planner's arrays have a place for each relation and column.
+        unsafe {
+            let (root, mut rel) = (&*self.root, &*self.rel);
+            // Only the topmost parent of a partition knows what needs its columns.
+            while rel.reloptkind == pg_sys::RelOptKind::RELOPT_OTHER_MEMBER_REL {
+                let link = &**root.append_rel_array.add(rel.relid as usize);
+                if link.parent_reloid == pg_sys::InvalidOid
+                    || i32::from(column) > link.num_child_cols
+                {
+                    return false;
+                }
+                column = *link.parent_colnos.add(column as usize - 1);
+                rel = &**root.simple_rel_array.add(link.parent_relid as usize);
+                if column <= 0 {
+                    return false;
+                }
+            }
+            let needed_by = *rel.attr_needed.add((column - rel.min_attr) as usize);
+            // Relation 0 stands for the query's own output.
+            !pg_sys::bms_is_member(0, needed_by)
+                && !rel.has_eclass_joins
+                && pg_sys::bms_num_members(rel.lateral_referencers) == 0
+                && root.placeholder_list.is_null()
+        }
+    }
+
+    /// A copy of the index that claims to give back each column that it is computed from.
+    unsafe fn returning_copy(self, index: *const IndexOptInfo) -> *mut IndexOptInfo {
+        // SAFETY: see the type.
+        unsafe {
+            let mut columns = vec![*(*index).indexkeys];
+            columns.extend(self.columns_in((*index).indexprs));
+            allocate(&[IndexOptInfo {
+                ncolumns: columns.len() as i32,
+                indexkeys: allocate(&columns),
+                canreturn: allocate(&vec![true; columns.len()]),
+                amhasgetbitmap: false,
+                ..*index
+            }])
+        }
+    }
+
+    unsafe fn add_heap_free_paths(self, index: *const IndexOptInfo) {
+        let rel = self.rel;
+        // SAFETY: see the type. An error between the swaps ends the planning.
+        unsafe {
+            let copy = self.returning_copy(index);
+            let indexes = replace(&mut (*rel).indexlist, list_of([copy]));
+            let whole = replace(&mut (*rel).pathlist, null_mut());
+            let partial = replace(&mut (*rel).partial_pathlist, null_mut());
+            pg_sys::create_index_paths(self.root, rel);
+            (*copy).ncolumns = 1;
+            (*rel).indexlist = indexes;
+            let whole = replace(&mut (*rel).pathlist, whole);
+            let partial = replace(&mut (*rel).partial_pathlist, partial);
+
+            for path in members(whole).filter(|&path| self.reads_no_column(path)) {
+                // Wins a tie with the plain scan, since more of the table may be all-visible by
+                // now than the statistics say.
+                (*path).total_cost -=
+                    pg_sys::cpu_operator_cost.min((*path).total_cost - (*path).startup_cost);
+                pg_sys::add_path(rel, path);
+            }
+            for path in members(partial).filter(|&path| self.reads_no_column(path)) {
+                pg_sys::add_partial_path(rel, path);
+            }
+        }
+    }
+
+    /// Whether each clause that mentions a column is an exact index condition of the path.
+    unsafe fn reads_no_column(self, path: *mut pg_sys::Path) -> bool {
+        // SAFETY: see the type. An index-only path is an `IndexPath`.
+        unsafe {
+            if (*path).pathtype != NodeTag::T_IndexOnlyScan {
+                return false;
+            }
+            let path = &*path.cast::<IndexPath>();
+            let conditions = members::<pg_sys::IndexClause>(path.indexclauses);
+            let is_exact = |clause| {
+                conditions
+                    .clone()
+                    .any(|used| (*used).rinfo == clause && !(*used).lossy)
+            };
+            let moved_in = path
+                .path
+                .param_info
+                .as_ref()
+                .map_or(null_mut(), |info| info.ppi_clauses);
+            let lists = [
+                (*path.indexinfo).indrestrictinfo,
+                (*self.rel).joininfo,
+                moved_in,
+            ];
+            let mut clauses = lists
+                .into_iter()
+                .flat_map(|list| members::<RestrictInfo>(list));
+            path.indexorderbys.is_null()
+                && clauses
+                    .all(|clause| is_exact(clause) || self.columns_in((*clause).clause).is_empty())
+        }
+    }
+}

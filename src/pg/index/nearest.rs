@@ -1,0 +1,136 @@
+//! The rows of a scan with `ORDER BY g <-> x`, in exact order.
+//!
+//! The tree lists rows by a lower bound on their distance. Each is fetched and measured, and waits
+//! here until no row still in the tree can be nearer. That costs less than the executor's own
+//! reordering, which copies whole rows.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use pgrx::pg_sys::{self, Datum};
+use smallvec::SmallVec;
+
+use super::parallel::Shares;
+use super::scan::Source;
+use crate::pg::query::keys::Origin;
+use crate::rtree::filter::Match;
+use crate::rtree::{Nearest, Neighbour, RowId, Scope};
+
+/// The bits of a distance in metres, which order as it does.
+type Distance = u64;
+
+/// After every number.
+const NULL: Distance = Distance::MAX;
+
+pub struct Neighbours {
+    nearest: Nearest,
+    /// One for each ORDER BY key, or `None` where all distances are NULL. The tree is walked by
+    /// the first, and the others break ties.
+    origins: Vec<Option<Origin>>,
+    measured: BinaryHeap<Reverse<(SmallVec<[Distance; 1]>, RowId)>>,
+}
+
+impl Neighbours {
+    /// # Safety
+    /// `scan` must be live, and the current memory context last as long.
+    pub unsafe fn new(scan: pg_sys::IndexScanDesc) -> Self {
+        // SAFETY: the method is to allocate these, with a place for each key.
+        unsafe {
+            let keys = (*scan).numberOfOrderBys as usize;
+            (*scan).xs_orderbyvals = pg_sys::palloc0(keys * size_of::<Datum>()).cast();
+            (*scan).xs_orderbynulls = pg_sys::palloc0(keys * size_of::<bool>()).cast();
+            (*scan).xs_recheckorderby = false;
+        }
+        Self {
+            nearest: Nearest::default(),
+            origins: Vec::new(),
+            measured: BinaryHeap::new(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.origins.clear();
+        self.measured.clear();
+    }
+
+    /// Starts again after [`Neighbours::clear`].
+    ///
+    /// # Safety
+    /// Each operand must be a `geodetic`, or `None` for NULL.
+    pub unsafe fn restart(
+        &mut self,
+        source: &Source,
+        scope: Scope,
+        operands: impl Iterator<Item = Option<Datum>>,
+    ) {
+        // SAFETY: the scan is running, and the caller vouches for the operands.
+        let shares = unsafe {
+            self.origins
+                .extend(operands.map(|operand| Origin::new(operand?)));
+            Shares::of(source.scan)
+        };
+        // An ordered walk cannot be shared, so one process of a parallel scan does it all.
+        let is_ours = shares.is_none_or(Shares::take_lead);
+        self.nearest
+            .restart(if is_ours { scope } else { Scope::NOTHING });
+    }
+
+    pub fn next(&mut self, source: &mut Source) -> Option<RowId> {
+        let has_ties = self.origins.len() > 1;
+        loop {
+            let limit = match self
+                .measured
+                .peek()
+                .map(|Reverse((distances, _))| distances[0])
+            {
+                None => None,
+                Some(NULL) if has_ties => None,
+                // A row as near as the first may still come before it by a later key.
+                Some(bits) if has_ties => Some(f64::from_bits(bits).next_up()),
+                Some(NULL) => break,
+                Some(bits) => Some(f64::from_bits(bits)),
+            };
+            let Source {
+                buffers,
+                conditions,
+                ..
+            } = source;
+            let ruler = self.origins[0].as_mut();
+            match buffers.or_raise(self.nearest.next_within(buffers, conditions, ruler, limit)) {
+                Some(neighbour) => self.measure(source, neighbour),
+                None => break,
+            }
+        }
+
+        let Reverse((distances, row)) = self.measured.pop()?;
+        for (key, bits) in distances.into_iter().enumerate() {
+            // SAFETY: `new` made a place for each key, and a `float8` is passed as its bits.
+            unsafe {
+                (*source.scan)
+                    .xs_orderbyvals
+                    .add(key)
+                    .write(Datum::from(bits));
+                (*source.scan).xs_orderbynulls.add(key).write(bits == NULL);
+            }
+        }
+        Some(row)
+    }
+
+    fn measure(&mut self, source: &mut Source, Neighbour { row, answer }: Neighbour) {
+        crate::interrupt::check();
+        let (rows, conditions) = source.rows();
+        // SAFETY: the value is a `geodetic`.
+        let distances = rows.with_value(row, |value| unsafe {
+            let holds = answer == Match::Yes || value.is_some_and(|value| conditions.holds(value));
+            let distance = |origin: &mut Option<Origin>| origin.as_mut()?.distance(value?);
+            // Adding zero turns a negative zero, whose bits are large, into zero.
+            let bits = |metres: Option<f64>| metres.map_or(NULL, |metres| (metres + 0.0).to_bits());
+            holds.then(|| self.origins.iter_mut().map(distance).map(bits).collect())
+        });
+        self.measured.extend(
+            distances
+                .flatten()
+                .map(|distances| Reverse((distances, row))),
+        );
+    }
+}

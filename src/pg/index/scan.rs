@@ -1,0 +1,300 @@
+//! A scan's life: its keys, its memory, and the callbacks that drive it.
+//!
+//! Under an MVCC snapshot every row that a scan returns is known to match, so the executor never
+//! rechecks. Under any other, an entry may have outlived its row, and all are rechecked.
+
+use pgrx::pg_sys::{Datum, IndexScanDesc, ScanKeyData, SnapshotType};
+use pgrx::{PgMemoryContexts, pg_guard, pg_sys};
+
+use super::buffers::Buffers;
+use super::matches::Matches;
+use super::memory::Context;
+use super::nearest::Neighbours;
+use super::table::{self, Rows};
+use super::version;
+use crate::pg::query::keys::Conditions;
+use crate::rtree::filter::Match;
+use crate::rtree::{RowId, Scope};
+
+/// What both kinds of scan draw on.
+pub struct Source {
+    pub scan: IndexScanDesc,
+    pub buffers: Buffers,
+    pub conditions: Conditions,
+    /// Whether the executor is to recheck each row, so that we need not settle any.
+    pub recheck: bool,
+    rows: Option<Rows>,
+    memory: Context,
+}
+
+impl Source {
+    /// The table's rows, opened when one is first needed, and the conditions to judge them by.
+    pub fn rows(&mut self) -> (&mut Rows, &mut Conditions) {
+        // SAFETY: `end` closes them, before the scan and its memory go.
+        let open = || unsafe { self.memory.within(|| Rows::open(self.scan)) };
+        (self.rows.get_or_insert_with(open), &mut self.conditions)
+    }
+
+    /// Settles a row that its entry left undecided.
+    pub fn keeps(&mut self, row: RowId) -> bool {
+        if self.recheck {
+            return true;
+        }
+        let (rows, conditions) = self.rows();
+        // SAFETY: the value is a `geodetic`.
+        let holds =
+            |value: Option<Datum>| value.is_some_and(|value| unsafe { conditions.holds(value) });
+        rows.with_value(row, holds) == Some(true)
+    }
+}
+
+struct State {
+    source: Source,
+    matches: Matches,
+    neighbours: Option<Box<Neighbours>>,
+    /// Holds what preparing the keys allocates, until the next rescan.
+    key_memory: Context,
+    is_started: bool,
+}
+
+/// # Safety
+/// `start` must point to `count` keys, unless that is 0.
+unsafe fn keys<'a>(start: *const ScanKeyData, count: i32) -> &'a [ScanKeyData] {
+    // SAFETY: the caller vouches for them.
+    if count > 0 {
+        unsafe { std::slice::from_raw_parts(start, count as usize) }
+    } else {
+        &[]
+    }
+}
+
+fn has_flag(key: &ScanKeyData, flag: u32) -> bool {
+    key.sk_flags as u32 & flag != 0
+}
+
+impl State {
+    /// The state of a scan that is ready to give rows.
+    ///
+    /// # Safety
+    /// `scan` must come from `begin`, and no other reference to its state be in use.
+    #[inline]
+    unsafe fn started<'a>(scan: IndexScanDesc) -> &'a mut Self {
+        // SAFETY: the caller vouches for it.
+        unsafe {
+            let state = &mut *(*scan).opaque.cast::<Self>();
+            if !state.is_started {
+                state.start(scan);
+            }
+            state
+        }
+    }
+
+    /// Prepares the keys. A rescan leaves this until a row is wanted, which may be never.
+    unsafe fn start(&mut self, scan: IndexScanDesc) {
+        // SAFETY: the scan is live, its keys are those of our operator class, and nothing refers
+        // to the old keys once they are cleared.
+        unsafe {
+            version::count_scan(scan);
+            let source = &mut self.source;
+            source.conditions.clear();
+            self.neighbours
+                .iter_mut()
+                .for_each(|neighbours| neighbours.clear());
+            self.key_memory.reset();
+
+            let conditions = keys((*scan).keyData, (*scan).numberOfKeys);
+            let is_mvcc = (*(*scan).xs_snapshot).snapshot_type == SnapshotType::SNAPSHOT_MVCC;
+            source.recheck = !is_mvcc && !conditions.is_empty();
+            (*scan).xs_recheck = source.recheck;
+            let scope = self
+                .key_memory
+                .within(|| scope(conditions, &mut source.conditions));
+            match &mut self.neighbours {
+                None => self.matches.restart(source, scope),
+                Some(neighbours) => {
+                    let origins = keys((*scan).orderByData, (*scan).numberOfOrderBys).iter();
+                    let origins = origins
+                        .map(|key| (!has_flag(key, pg_sys::SK_ISNULL)).then_some(key.sk_argument));
+                    self.key_memory
+                        .within(|| neighbours.restart(source, scope, origins));
+                }
+            }
+
+            // The planner asks for this only where the column goes unread: see `heap_free`.
+            if (*scan).xs_want_itup && (*scan).xs_itup.is_null() {
+                let columns = (*(*scan).indexRelation).rd_att;
+                let (value, is_null) = (&mut [Datum::null()], &mut [true]);
+                let form =
+                    || pg_sys::index_form_tuple(columns, value.as_mut_ptr(), is_null.as_mut_ptr());
+                (*scan).xs_itup = source.memory.within(form);
+                (*scan).xs_itupdesc = columns;
+            }
+        }
+        self.is_started = true;
+    }
+}
+
+/// Gives the keys' operands to `conditions`, and says which rows may match at all.
+///
+/// # Safety
+/// The keys must be those of a scan of an atoll index.
+unsafe fn scope(keys: &[ScanKeyData], conditions: &mut Conditions) -> Scope {
+    let wants_null = |key| has_flag(key, pg_sys::SK_SEARCHNULL);
+    let compares = |key: &&ScanKeyData| !has_flag(key, pg_sys::SK_SEARCHNOTNULL);
+    if keys.is_empty() {
+        return Scope::EVERYTHING;
+    } else if keys.iter().all(wants_null) {
+        return Scope {
+            nulls: Match::Yes,
+            ..Scope::NOTHING
+        };
+    } else if keys
+        .iter()
+        .filter(compares)
+        .any(|key| has_flag(key, pg_sys::SK_ISNULL))
+    {
+        // A NULL operand, or IS NULL beside something that no NULL meets.
+        return Scope::NOTHING;
+    } else if !keys.iter().any(|key| compares(&key)) {
+        return Scope {
+            nulls: Match::No,
+            ..Scope::EVERYTHING
+        };
+    }
+    for key in keys.iter().filter(compares) {
+        // SAFETY: the operand is of the type that its strategy takes.
+        unsafe { conditions.push(key.sk_strategy, key.sk_argument) };
+    }
+    Scope::of(conditions)
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn begin(
+    index: pg_sys::Relation,
+    keys: i32,
+    orders: i32,
+) -> IndexScanDesc {
+    // SAFETY: the server keeps the index open until the scan ends. The state is dropped with the
+    // scan's memory, which an error frees too.
+    unsafe {
+        let buffers = Buffers::open(index);
+        let scan = pg_sys::RelationGetIndexScan(index, keys, orders);
+        let memory = Context::new(c"atoll scan");
+        let state = memory.within(|| State {
+            source: Source {
+                scan,
+                buffers,
+                conditions: Conditions::default(),
+                recheck: true,
+                rows: None,
+                memory,
+            },
+            matches: Matches::default(),
+            neighbours: (orders > 0).then(|| Box::new(Neighbours::new(scan))),
+            key_memory: Context::new(c"atoll scan keys"),
+            is_started: false,
+        });
+        (*scan).opaque = PgMemoryContexts::For(memory.0)
+            .leak_and_drop_on_delete(state)
+            .cast();
+        scan
+    }
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn rescan(
+    scan: IndexScanDesc,
+    keys: pg_sys::ScanKey,
+    _key_count: i32,
+    orders: pg_sys::ScanKey,
+    _order_count: i32,
+) {
+    // SAFETY: each array is null, to keep the old keys, or as long as when the scan began.
+    unsafe {
+        let scan = &mut *scan;
+        if !keys.is_null() && scan.numberOfKeys > 0 {
+            scan.keyData.copy_from(keys, scan.numberOfKeys as usize);
+        }
+        if !orders.is_null() && scan.numberOfOrderBys > 0 {
+            scan.orderByData
+                .copy_from(orders, scan.numberOfOrderBys as usize);
+        }
+        (*scan.opaque.cast::<State>()).is_started = false;
+    }
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn get_tuple(
+    scan: IndexScanDesc,
+    _direction: pg_sys::ScanDirection::Type,
+) -> bool {
+    // SAFETY: the server passes a scan from `begin`.
+    unsafe {
+        let state = State::started(scan);
+        let row = match &mut state.neighbours {
+            None => state.matches.next(&mut state.source),
+            Some(neighbours) => neighbours.next(&mut state.source),
+        };
+        row.map(|row| (*scan).xs_heaptid = table::item_pointer(row))
+            .is_some()
+    }
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn get_bitmap(
+    scan: IndexScanDesc,
+    bitmap: *mut pg_sys::TIDBitmap,
+) -> i64 {
+    // SAFETY: the server passes a scan from `begin`.
+    let State {
+        source, matches, ..
+    } = unsafe { State::started(scan) };
+    let (mut pointers, recheck) = (Vec::new(), source.recheck);
+    matches.drain(source, |rows| {
+        pointers.clear();
+        pointers.extend(rows.iter().copied().map(table::item_pointer));
+        // SAFETY: the server passes a bitmap, and a leaf's rows are few.
+        unsafe {
+            pg_sys::tbm_add_tuples(
+                bitmap,
+                pointers.as_mut_ptr(),
+                pointers.len() as i32,
+                recheck,
+            )
+        };
+    }) as i64
+}
+
+/// Runs an index-only scan to its end, and returns how many more rows it would have given the
+/// executor, all of them visible. `None`, with nothing done, if they must go through the executor.
+///
+/// # Safety
+/// `scan` must come from `begin`.
+pub unsafe fn count_rest(scan: IndexScanDesc) -> Option<u64> {
+    // SAFETY: the caller vouches for the scan.
+    unsafe {
+        let State {
+            source,
+            matches,
+            neighbours,
+            ..
+        } = State::started(scan);
+        if source.recheck || neighbours.is_some() || !(*scan).xs_want_itup {
+            return None;
+        }
+        let rows = matches.drain(source, |_| {});
+        version::count_rows_read((*scan).indexRelation, rows);
+        Some(rows)
+    }
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn end(scan: IndexScanDesc) {
+    // SAFETY: the server passes a scan from `begin`, and does not use it again.
+    unsafe {
+        let state = &mut *(*scan).opaque.cast::<State>();
+        state.source.rows.take().into_iter().for_each(Rows::close);
+        state.matches.close();
+        pg_sys::MemoryContextDelete(state.source.memory.0);
+    }
+}

@@ -1,0 +1,240 @@
+//! The indexed table: its rows' addresses and keys, read one by one or all in turn.
+
+use std::ffi::c_void;
+use std::ptr::null_mut;
+
+use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
+use pgrx::pg_sys::{BlockIdData, Datum, ItemPointerData};
+use pgrx::{pg_guard, pg_sys};
+
+use super::memory::Context;
+use crate::pg::call::OrRaise;
+use crate::pg::value;
+use crate::rtree::{Key, RowId};
+use crate::sphere::Position;
+
+const HAS_CALLBACK: &str = "every table method has this callback";
+
+#[inline]
+pub fn row_id(pointer: ItemPointerData) -> RowId {
+    RowId {
+        block: u32::from(pointer.ip_blkid.bi_hi) << 16 | u32::from(pointer.ip_blkid.bi_lo),
+        offset: pointer.ip_posid,
+    }
+}
+
+#[inline]
+pub fn item_pointer(row: RowId) -> ItemPointerData {
+    ItemPointerData {
+        ip_blkid: BlockIdData {
+            bi_hi: (row.block >> 16) as u16,
+            bi_lo: row.block as u16,
+        },
+        ip_posid: row.offset,
+    }
+}
+
+/// # Safety
+/// The two must point to an index's one column, as the server hands it over.
+#[inline]
+pub unsafe fn key(values: *const Datum, is_null: *const bool) -> Key {
+    // SAFETY: the column is a `geodetic`.
+    let header = unsafe {
+        if *is_null {
+            return Key::Null;
+        }
+        value::header(*values).or_raise()
+    };
+    match header.as_point() {
+        Some(point) => Key::Point(Position::of(point)),
+        None => header.bounds().map_or(Key::Empty, Key::Shape),
+    }
+}
+
+/// Calls `meet` for each row that the index should hold, and returns how many live rows the table
+/// has. `scan`, which this ends, says which rows are seen. If it is null, this is a build, and
+/// sees and reports what a build must.
+///
+/// # Safety
+/// Both relations must be open, and `info` describe the index.
+pub unsafe fn each_row<F: FnMut(Key, RowId)>(
+    table: pg_sys::Relation,
+    index: pg_sys::Relation,
+    info: *mut pg_sys::IndexInfo,
+    scan: pg_sys::TableScanDesc,
+    mut meet: F,
+) -> f64 {
+    #[pg_guard]
+    unsafe extern "C-unwind" fn callback<F: FnMut(Key, RowId)>(
+        _index: pg_sys::Relation,
+        row: pg_sys::ItemPointer,
+        values: *mut Datum,
+        is_null: *mut bool,
+        _is_alive: bool,
+        state: *mut c_void,
+    ) {
+        // SAFETY: `state` is what was passed below.
+        unsafe { (*state.cast::<F>())(key(values, is_null), row_id(*row)) }
+    }
+
+    let (argument, all) = ((&raw mut meet).cast(), pg_sys::InvalidBlockNumber);
+    // SAFETY: the caller vouches for the arguments, and the closure has nothing to drop.
+    unsafe {
+        let run = (*(*table).rd_tableam)
+            .index_build_range_scan
+            .expect(HAS_CALLBACK);
+        pg_guard_ffi_boundary(|| {
+            run(
+                table,
+                index,
+                info,
+                true,
+                false,
+                scan.is_null(),
+                0,
+                all,
+                Some(callback::<F>),
+                argument,
+                scan,
+            )
+        })
+    }
+}
+
+/// Begins a scan for [`each_row`] of the rows that `snapshot` sees.
+///
+/// # Safety
+/// The table must be open and the snapshot registered until the scan ends.
+pub unsafe fn begin_scan(
+    table: pg_sys::Relation,
+    snapshot: pg_sys::Snapshot,
+) -> pg_sys::TableScanDesc {
+    use pg_sys::ScanOptions::{SO_ALLOW_PAGEMODE, SO_ALLOW_STRAT, SO_ALLOW_SYNC, SO_TYPE_SEQSCAN};
+    let flags = SO_TYPE_SEQSCAN | SO_ALLOW_PAGEMODE | SO_ALLOW_STRAT | SO_ALLOW_SYNC;
+    // SAFETY: the caller vouches for both.
+    unsafe {
+        let begin = (*(*table).rd_tableam).scan_begin.expect(HAS_CALLBACK);
+        pg_guard_ffi_boundary(|| begin(table, snapshot, 0, null_mut(), null_mut(), flags))
+    }
+}
+
+/// Fetches the rows that an index scan cannot settle from their entries.
+///
+/// It has no `Drop`: after an error the server releases its pins and memory.
+pub struct Rows {
+    scan: pg_sys::IndexScanDesc,
+    table: pg_sys::Relation,
+    fetch: *mut pg_sys::IndexFetchTableData,
+    slot: *mut pg_sys::TupleTableSlot,
+    info: *mut pg_sys::IndexInfo,
+    /// Null unless the index is on an expression.
+    executor: *mut pg_sys::EState,
+    scratch: Context,
+}
+
+impl Rows {
+    /// # Safety
+    /// `scan`, and the current memory context, must last until [`Rows::close`].
+    pub unsafe fn open(scan: pg_sys::IndexScanDesc) -> Self {
+        // SAFETY: whoever scans an index has locked its table.
+        unsafe {
+            let index = (*scan).indexRelation;
+            let table = pg_sys::table_open((*(*index).rd_index).indrelid, pg_sys::NoLock as _);
+            // Sharing the executor's own leaves the block pinned for its fetch of the same row.
+            let mut fetch = (*scan).xs_heapfetch;
+            if fetch.is_null() {
+                let begin = (*(*table).rd_tableam)
+                    .index_fetch_begin
+                    .expect(HAS_CALLBACK);
+                fetch = pg_guard_ffi_boundary(|| begin(table));
+            }
+            let slot = pg_sys::table_slot_create(table, null_mut());
+            let info = pg_sys::BuildIndexInfo(index);
+            let mut executor = null_mut();
+            if !(*info).ii_Expressions.is_null() {
+                executor = pg_sys::CreateExecutorState();
+                (*pg_sys::MakePerTupleExprContext(executor)).ecxt_scantuple = slot;
+            }
+            let scratch = Context::new(c"atoll row");
+            Self {
+                scan,
+                table,
+                fetch,
+                slot,
+                info,
+                executor,
+                scratch,
+            }
+        }
+    }
+
+    /// Whether the scan's snapshot sees some version of the row.
+    pub fn is_visible(&mut self, row: RowId) -> bool {
+        let (mut pointer, mut again) = (item_pointer(row), false);
+        // SAFETY: all are live until `close`.
+        unsafe {
+            let fetch = (*(*self.table).rd_tableam)
+                .index_fetch_tuple
+                .expect(HAS_CALLBACK);
+            let snapshot = (*self.scan).xs_snapshot;
+            pg_guard_ffi_boundary(|| {
+                fetch(
+                    self.fetch,
+                    &mut pointer,
+                    snapshot,
+                    self.slot,
+                    &mut again,
+                    null_mut(),
+                )
+            })
+        }
+    }
+
+    /// Applies `judge` to the row's indexed value, which is `None` for NULL and lasts only for the
+    /// call. Returns `None` if the row is not visible.
+    pub fn with_value<T>(
+        &mut self,
+        row: RowId,
+        judge: impl FnOnce(Option<Datum>) -> T,
+    ) -> Option<T> {
+        if !self.is_visible(row) {
+            return None;
+        }
+        let (mut value, mut is_null) = (Datum::null(), true);
+        // SAFETY: the slot holds the row, and the index has one column.
+        unsafe {
+            let result = self.scratch.within(|| {
+                pg_sys::FormIndexDatum(
+                    self.info,
+                    self.slot,
+                    self.executor,
+                    &mut value,
+                    &mut is_null,
+                );
+                judge((!is_null).then_some(value))
+            });
+            self.scratch.reset();
+            if let Some(executor) = self.executor.as_ref() {
+                Context((*executor.es_per_tuple_exprcontext).ecxt_per_tuple_memory).reset();
+            }
+            Some(result)
+        }
+    }
+
+    pub fn close(self) {
+        // SAFETY: each was opened by `open`, and `self` is gone afterwards.
+        unsafe {
+            pg_sys::ExecDropSingleTupleTableSlot(self.slot);
+            if (*self.scan).heapRelation.is_null() {
+                let end = (*(*self.table).rd_tableam)
+                    .index_fetch_end
+                    .expect(HAS_CALLBACK);
+                pg_guard_ffi_boundary(|| end(self.fetch));
+            }
+            if !self.executor.is_null() {
+                pg_sys::FreeExecutorState(self.executor);
+            }
+            pg_sys::table_close(self.table, pg_sys::NoLock as _);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! VACUUM, and the listing of entries by which CREATE INDEX CONCURRENTLY finds what it missed.
+
+use std::ffi::c_void;
+
+use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
+use pgrx::pg_sys::{IndexBulkDeleteResult, IndexVacuumInfo};
+use pgrx::{PgBox, pg_guard, pg_sys};
+
+use super::buffers::Buffers;
+use super::{table, version};
+use crate::rtree;
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn bulk_delete(
+    info: *mut IndexVacuumInfo,
+    earlier: *mut IndexBulkDeleteResult,
+    callback: pg_sys::IndexBulkDeleteCallback,
+    state: *mut c_void,
+) -> *mut IndexBulkDeleteResult {
+    let callback = callback.expect("a bulk delete has a callback");
+    // SAFETY: the server passes an open index, the callback's state, and null or the result of an
+    // earlier pass.
+    unsafe {
+        let buffers = Buffers::open((*info).index).with_strategy((*info).strategy);
+        let is_dead =
+            |row| pg_guard_ffi_boundary(|| callback(&mut table::item_pointer(row), state));
+        let swept = buffers.or_raise(rtree::vacuum(
+            &buffers,
+            is_dead,
+            version::vacuum_delay_point,
+        ));
+
+        let result = match earlier.is_null() {
+            true => PgBox::<IndexBulkDeleteResult>::alloc0().into_pg(),
+            false => earlier,
+        };
+        (*result).num_pages = swept.blocks;
+        (*result).num_index_tuples = swept.kept as f64;
+        (*result).tuples_removed += swept.removed as f64;
+        result
+    }
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn clean_up(
+    info: *mut IndexVacuumInfo,
+    result: *mut IndexBulkDeleteResult,
+) -> *mut IndexBulkDeleteResult {
+    // SAFETY: the server passes null or what `bulk_delete` returned.
+    if let (info, Some(result)) = unsafe { (&*info, result.as_mut()) }
+        && !info.estimated_count
+    {
+        // The sweep counts twice the entries that a split moves ahead of it.
+        result.num_index_tuples = result.num_index_tuples.min(info.num_heap_tuples);
+    }
+    result
+}

@@ -1,0 +1,111 @@
+//! What the catalogs may ask about the method: `amvalidate` and index properties.
+
+use std::ffi::{CStr, c_char};
+
+use pgrx::pg_sys::{Datum, Oid, SysCacheIdentifier};
+use pgrx::{pg_guard, pg_sys};
+
+/// Strategies 1 to 8 compare two shapes, and this one a shape with an `atoll_condition`.
+const CONDITION_STRATEGY: u16 = 9;
+
+pub const DISTANCE_STRATEGY: u16 = 15;
+
+/// Reads one field of the row that a cache holds under `key`.
+///
+/// # Safety
+/// `Row` must be the struct of that cache's catalog.
+unsafe fn catalog_row<Row, T>(
+    cache: SysCacheIdentifier::Type,
+    key: Oid,
+    read: impl FnOnce(&Row) -> T,
+) -> T {
+    // SAFETY: the tuple is held while it is read.
+    unsafe {
+        let tuple = pg_sys::SearchSysCache1(cache as _, key.into());
+        assert!(!tuple.is_null(), "cache lookup failed for {key:?}");
+        let result = read(&*pg_sys::heap_tuple_get_struct::<Row>(tuple));
+        pg_sys::ReleaseSysCache(tuple);
+        result
+    }
+}
+
+fn type_is(oid: Oid, name: &CStr) -> bool {
+    // SAFETY: the struct is that of `pg_type`, and a name ends in a zero byte.
+    unsafe {
+        catalog_row(
+            SysCacheIdentifier::TYPEOID,
+            oid,
+            |row: &pg_sys::FormData_pg_type| CStr::from_ptr(row.typname.data.as_ptr()) == name,
+        )
+    }
+}
+
+fn fits_its_strategy(member: &pg_sys::FormData_pg_amop) -> bool {
+    let (purpose, right, result) = match member.amopstrategy as u16 {
+        1..CONDITION_STRATEGY => (pg_sys::AMOP_SEARCH, c"geodetic", pg_sys::BOOLOID),
+        CONDITION_STRATEGY => (pg_sys::AMOP_SEARCH, c"atoll_condition", pg_sys::BOOLOID),
+        DISTANCE_STRATEGY => (pg_sys::AMOP_ORDER, c"geodetic", pg_sys::FLOAT8OID),
+        _ => return false,
+    };
+    member.amoppurpose as u8 == purpose
+        && type_is(member.amoplefttype, c"geodetic")
+        && type_is(member.amoprighttype, right)
+        // SAFETY: it only reads the catalog.
+        && unsafe { pg_sys::get_op_rettype(member.amopopr) } == result
+}
+
+#[pg_guard]
+pub unsafe extern "C-unwind" fn validate(class: Oid) -> bool {
+    let mut faults = Vec::new();
+    // SAFETY: the structs are those of `pg_opclass` and `pg_amop`, and the list is held while it
+    // is read.
+    unsafe {
+        let (family, indexed) = catalog_row(
+            SysCacheIdentifier::CLAOID,
+            class,
+            |row: &pg_sys::FormData_pg_opclass| (row.opcfamily, row.opcintype),
+        );
+        if !type_is(indexed, c"geodetic") {
+            faults.push("is not for the type geodetic".to_owned());
+        }
+        let (cache, unused) = (SysCacheIdentifier::AMOPSTRATEGY as _, Datum::null());
+        let list = pg_sys::SearchSysCacheList(cache, 1, family.into(), unused, unused);
+        for &member in (*list).members.as_slice((*list).n_members as usize) {
+            let member = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_amop>(
+                &raw mut (*member).tuple,
+            );
+            if !fits_its_strategy(member) {
+                faults.push(format!(
+                    "has an operator that does not fit strategy {}",
+                    member.amopstrategy
+                ));
+            }
+        }
+        pg_sys::ReleaseCatCacheList(list);
+    }
+    for fault in &faults {
+        pgrx::info!(
+            "operator class {} of access method atoll {fault}",
+            class.to_u32()
+        );
+    }
+    faults.is_empty()
+}
+
+/// Answers the one property that the server cannot work out from the method's flags.
+#[pg_guard]
+pub unsafe extern "C-unwind" fn property(
+    _index: Oid,
+    column: i32,
+    property: pg_sys::IndexAMProperty::Type,
+    _name: *const c_char,
+    answer: *mut bool,
+    _is_null: *mut bool,
+) -> bool {
+    let is_known = column > 0 && property == pg_sys::IndexAMProperty::AMPROP_DISTANCE_ORDERABLE;
+    if is_known {
+        // SAFETY: the server passes a place for the answer.
+        unsafe { *answer = true };
+    }
+    is_known
+}

@@ -1,0 +1,116 @@
+//! What differs between server versions.
+
+use std::ffi::c_void;
+
+use pgrx::{pg_guard, pg_sys};
+
+use super::parallel::Shares;
+
+/// Sleeps as the cost-based delay asks, and takes a cancel.
+pub fn vacuum_delay_point() {
+    // SAFETY: it has no precondition but that no page is locked, as callers see to.
+    unsafe {
+        #[cfg(not(feature = "pg18"))]
+        pg_sys::vacuum_delay_point();
+        #[cfg(feature = "pg18")]
+        pg_sys::vacuum_delay_point(false);
+    }
+}
+
+/// Adds one to `idx_scan`, and to the index searches that EXPLAIN shows.
+///
+/// # Safety
+/// `scan` must be live.
+pub unsafe fn count_scan(scan: pg_sys::IndexScanDesc) {
+    // SAFETY: a live scan's index is open, and its statistics last as long.
+    unsafe {
+        let index = (*scan).indexRelation;
+        if (*index).pgstat_info.is_null() && (*index).pgstat_enabled {
+            pg_sys::pgstat_assoc_relation(index);
+        }
+        if let Some(status) = (*index).pgstat_info.as_mut() {
+            #[cfg(feature = "pg15")]
+            let scans = &mut status.t_counts.t_numscans;
+            #[cfg(not(feature = "pg15"))]
+            let scans = &mut status.counts.numscans;
+            *scans += 1;
+        }
+        #[cfg(feature = "pg18")]
+        if let Some(instrument) = (*scan).instrument.as_mut() {
+            instrument.nsearches += 1;
+        }
+    }
+}
+
+/// Adds to `idx_tup_read` the rows that were counted without being returned.
+///
+/// # Safety
+/// `index` must be open.
+pub unsafe fn count_rows_read(index: pg_sys::Relation, rows: u64) {
+    // SAFETY: the statistics last as long as the index is open.
+    if let Some(status) = unsafe { (*index).pgstat_info.as_mut() } {
+        #[cfg(feature = "pg15")]
+        let read = &mut status.t_counts.t_tuples_returned;
+        #[cfg(not(feature = "pg15"))]
+        let read = &mut status.counts.tuples_returned;
+        *read += rows as i64;
+    }
+}
+
+#[cfg(not(any(feature = "pg17", feature = "pg18")))]
+#[pg_guard]
+pub extern "C-unwind" fn parallel_scan_size() -> usize {
+    size_of::<Shares>()
+}
+
+#[cfg(feature = "pg17")]
+#[pg_guard]
+pub extern "C-unwind" fn parallel_scan_size(_keys: i32, _orders: i32) -> usize {
+    size_of::<Shares>()
+}
+
+#[cfg(feature = "pg18")]
+#[pg_guard]
+pub extern "C-unwind" fn parallel_scan_size(
+    _index: pg_sys::Relation,
+    _keys: i32,
+    _orders: i32,
+) -> usize {
+    size_of::<Shares>()
+}
+
+/// The method's part of a parallel scan's shared memory.
+///
+/// # Safety
+/// `shared` must be live.
+pub unsafe fn parallel_scan_area(shared: pg_sys::ParallelIndexScanDesc) -> *mut c_void {
+    // SAFETY: the offset lies within the same allocation.
+    unsafe {
+        #[cfg(not(feature = "pg18"))]
+        let offset = (*shared).ps_offset;
+        #[cfg(feature = "pg18")]
+        let offset = (*shared).ps_offset_am;
+        shared.byte_add(offset).cast()
+    }
+}
+
+/// Makes a path as unwelcome as its child, where settings such as `enable_indexscan` are not
+/// already part of the cost.
+pub fn inherit_disabling(_path: &mut pg_sys::Path, _child: &pg_sys::Path) {
+    #[cfg(feature = "pg18")]
+    {
+        _path.disabled_nodes = _child.disabled_nodes;
+    }
+}
+
+/// Narrows `search_path` as the server does when it runs an index's expressions for maintenance.
+///
+/// # Safety
+/// A nesting level of settings must be open, to undo it.
+pub unsafe fn restrict_search_path() {
+    #[cfg(any(feature = "pg17", feature = "pg18"))]
+    // SAFETY: the caller undoes it.
+    unsafe {
+        pg_sys::RestrictSearchPath();
+    }
+}
