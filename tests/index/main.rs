@@ -1,0 +1,18 @@
+//! The index in real servers: each module is a risk that a built-in index does not run.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod compare;
+mod load;
+
+mod concurrency;
+mod crashes;
+mod damage;
+mod heap_free;
+mod maintenance;
+mod privileges;
+mod resources;
+mod scans;
+mod standby;
+mod transactions;
