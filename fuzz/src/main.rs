@@ -3,6 +3,7 @@
 //! No input may panic, hang or exhaust memory, and whatever is accepted must keep its promises.
 #![no_main]
 
+mod relate;
 mod seeds;
 mod values;
 
@@ -44,6 +45,11 @@ static TARGETS: &[Target] = &[
         name: "pages",
         run: |bytes| drop(atoll::rtree::exercise_pages(bytes)),
         seeds: seeds::pages,
+    },
+    Target {
+        name: "relate",
+        run: relate::pair,
+        seeds: seeds::pairs,
     },
 ];
 

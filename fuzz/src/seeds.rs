@@ -66,6 +66,14 @@ pub fn stored() -> Vec<Vec<u8>> {
     values().map(|value| value.bytes().to_vec()).collect()
 }
 
+pub fn pairs() -> Vec<Vec<u8>> {
+    let pairs = column(RELATIONS, 1).zip(column(RELATIONS, 2));
+    let written = pairs.map(|(a, b)| after_options(format!("{a}\n{b}")));
+    written
+        .chain([vec![2, 0, 2, 0, 0x00, 0x04, 0x40, 0, 1, 0, 0x11, 0x44]])
+        .collect()
+}
+
 pub fn numbers() -> Vec<Vec<u8>> {
     let calls: [&[f64]; 4] = [
         &[1.0, 2.0, 3.0, 4.0],

@@ -5,6 +5,7 @@ use atoll::error::Result;
 use atoll::geometry::measure::{self, Surface};
 use atoll::geometry::write::{self, ALL_DIGITS, ByteOrder, Crs, Dialect, GeoJsonStyle};
 use atoll::geometry::{self, Geometry, Header, Options, Typmod, Value, compose};
+use atoll::relate;
 use atoll::sphere::LonLat;
 
 /// Planar edges can make a long value of a short input, which is slow and shows nothing new.
@@ -58,6 +59,11 @@ pub fn stored(bytes: &[u8]) {
     };
     assert_eq!(prefix.unwrap().bounds(), value.bounds());
     use_every_way(&value);
+    if let Ok(shape) = relate::Shape::new(value) {
+        let other = relate::Shape::of_point(LonLat::new(25.0, 5.0));
+        relate::matrix(&shape, &shape);
+        relate::distance(&shape, &other, relate::Metric::Spheroid);
+    }
 }
 
 pub fn constructors(bytes: &[u8]) {
