@@ -10,6 +10,7 @@ mod dump_and_restore;
 mod feature_files;
 mod identity;
 mod limits;
+mod manual;
 mod measures;
 mod postgis_agreement;
 mod ring_sides;
