@@ -12,7 +12,9 @@ fn examples() -> Vec<(String, Vec<&'static str>)> {
     for line in lines {
         match (line.strip_prefix("--> "), examples.last_mut()) {
             (Some(result), Some((_, shown))) => shown.push(result),
-            (None, Some((statement, _))) if !statement.ends_with(';') => *statement += &format!("\n{line}"),
+            (None, Some((statement, _))) if !statement.ends_with(';') => {
+                *statement += &format!("\n{line}")
+            }
             _ => examples.push((line.to_owned(), Vec::new())),
         }
     }
@@ -28,8 +30,14 @@ fn every_example_prints_what_is_shown() {
     for (statement, shown) in examples {
         let printed = if shown.first().is_some_and(|line| line.starts_with("ERROR")) {
             let error = db.fails(&statement, "");
-            let parts = [("ERROR", Some(error.message())), ("DETAIL", error.detail()), ("HINT", error.hint())];
-            let lines = parts.into_iter().filter_map(|(label, text)| Some(format!("{label}:  {}", text?)));
+            let parts = [
+                ("ERROR", Some(error.message())),
+                ("DETAIL", error.detail()),
+                ("HINT", error.hint()),
+            ];
+            let lines = parts
+                .into_iter()
+                .filter_map(|(label, text)| Some(format!("{label}:  {}", text?)));
             lines.collect::<Vec<_>>().join("\n")
         } else {
             db.text(&statement)
@@ -56,5 +64,8 @@ fn every_name_is_documented() {
     );
     assert!(names.len() > 70);
     let query = "SELECT coalesce(string_agg(name, ' '), '') FROM unnest($1::text[]) AS name WHERE $2 !~* name";
-    assert_eq!(db.value_with::<String>(query, &[&names, &MANUAL.replace("\\|", "|")]), "");
+    assert_eq!(
+        db.value_with::<String>(query, &[&names, &MANUAL.replace("\\|", "|")]),
+        ""
+    );
 }

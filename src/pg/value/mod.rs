@@ -11,4 +11,4 @@ mod measure;
 mod rows;
 mod text;
 
-pub use datum::{Detoasted, detoast, header};
+pub use datum::{detoast, header};
