@@ -19,7 +19,7 @@ pub struct Measured {
 pub fn measure(cluster: &Cluster, report: &mut Report, case: Case) -> Measured {
     let mut measured = measure_count(cluster, report, case);
     let Measured { case, count, sum } = &mut measured;
-    if count.timing(System::Atoll).is_some() {
+    if cluster.options.sum && count.timing(System::Atoll).is_some() {
         // A peer reads the heap for a count as well, so a slow one has nothing more to show.
         let mut queries = case.prepare(cluster);
         queries.retain(|query| query.system.is_atoll() || !count.is_slow(query.system));

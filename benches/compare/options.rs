@@ -10,7 +10,7 @@ Usage: make bench [ATOLL_BENCH=folder] ARGS='[WORKLOAD | STUDY]... [OPTION]...'
 
 Workloads are 1 to 14, or a range such as 1-5. With none named, all fourteen run.
 Studies:
-  others     other countries and centres
+  others     other countries and centres (subdividing Canada for the peer takes minutes, once)
   grown      an index grown by inserts, beside a fresh one
   pruning    what each pruning method earns
   growth     time and memory at ten times the rows, vertices and holes
@@ -18,6 +18,7 @@ Studies:
 
   --alone           leave out PostGIS
   --systems A,B     run only these beside atoll: off, geography, geometry, subdivided, or none
+  --no-sum          time count(*) only
   --scale X         use X times 5 million fixes (default 1)
   --seconds X       repeat each measurement for about this long (default 1)
   --timeout X       stop a peer after X seconds, or once it proves its target (default 15)
@@ -50,6 +51,7 @@ pub struct Options {
     pub seconds: f64,
     pub timeout: f64,
     pub settings: Vec<(String, String)>,
+    pub sum: bool,
     pub explain: bool,
     pub reload: bool,
     pub reindex: bool,
@@ -71,6 +73,7 @@ impl Options {
             seconds: 1.0,
             timeout: 15.0,
             settings: Vec::new(),
+            sum: true,
             explain: false,
             reload: false,
             reindex: false,
@@ -92,6 +95,7 @@ impl Options {
                     let (name, value) = setting.split_once('=').ok_or("--set needs NAME=VALUE")?;
                     options.settings.push((name.into(), value.into()));
                 }
+                "--no-sum" => options.sum = false,
                 "--explain" => options.explain = true,
                 "--reload" => options.reload = true,
                 "--reindex" => options.reindex = true,
