@@ -82,16 +82,14 @@ impl<'a, S: Store> Descent<'a, S> {
             if !downlink.extent.contains(&self.wanted) {
                 // The child is held, so no split can shrink this box again before the entry is in.
                 downlink.extent = downlink.extent.union(&self.wanted);
-                let header = page.header;
                 self.store
-                    .write([&mut page.lock], |[page]| header.put(page, slot, &downlink));
+                    .patch(&mut page.lock, &page.header.replacing(slot, &downlink));
             }
             page = child;
         }
 
-        let header = page.header;
         self.store
-            .write([&mut page.lock], |[page]| header.append(page, &self.entry));
+            .patch(&mut page.lock, &page.header.appending(&self.entry));
         Ok(None)
     }
 
@@ -158,8 +156,9 @@ impl<'a, S: Store> Descent<'a, S> {
         self.store.write(
             [&mut parent.lock, &mut child.lock, &mut right_lock],
             |pages| {
-                header.put(pages[0], slot, &links[0]);
-                header.append(pages[0], &links[1]);
+                header.write(pages[0]);
+                header.replacing(slot, &links[0]).apply(pages[0]);
+                header.appending(&links[1]).apply(pages[0]);
                 left.write(pages[1]);
                 right.write(pages[2]);
             },

@@ -1,8 +1,8 @@
 //! The metapage, which names the format and never changes.
 
 use super::entry::Tree;
-use super::page::{FIXED_BLOCKS, Header, field, set_field};
-use super::store::{Mode, Store, damaged};
+use super::page::{FIXED_BLOCKS, Header, field};
+use super::store::{Mode, Store, damaged, set_field};
 use crate::error::{Error, Result, SqlState};
 
 const MAGIC: [u8; 8] = *b"atollidx";
@@ -13,8 +13,8 @@ pub const FORMAT_VERSION: u32 = 1;
 pub fn create(store: &impl Store) {
     let (_, mut meta) = store.extend();
     store.write([&mut meta], |[page]| {
-        set_field(page, 0, MAGIC);
-        set_field(page, MAGIC.len(), FORMAT_VERSION.to_le_bytes());
+        set_field(page, 0, &MAGIC);
+        set_field(page, MAGIC.len(), &FORMAT_VERSION.to_le_bytes());
     });
     for tree in Tree::ALL {
         let (block, mut root) = store.extend();

@@ -38,6 +38,6 @@ pub use nearest::{Nearest, Neighbour};
 pub use pack::Loader;
 pub use search::{Found, Scope, Search};
 pub use sort::{CHUNK_BYTES, Spill};
-pub use store::{Block, Mode, PAGE_BYTES, Page, Store, damaged};
+pub use store::{Block, Mode, PAGE_BYTES, Page, Patch, Store, damaged};
 pub use vacuum::{Swept, vacuum};
 pub use walk::Visit;

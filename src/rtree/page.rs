@@ -8,11 +8,12 @@ use std::array::from_fn;
 use super::entry::{Entry, RowId, Tree, placeless};
 use super::extent;
 use super::filter::{BoxColumns, PositionColumns};
-use super::store::{Block, PAGE_BYTES, Page, Store, damaged};
+use super::store::{Block, PAGE_BYTES, Page, Patch, Store, damaged, set_field};
 use crate::error::Result;
 use crate::sphere::Box3;
 
 const MARK: u16 = 0xA701;
+const COUNT_AT: usize = 4;
 const HEADER_BYTES: usize = 32;
 
 /// The metapage and the roots come first, and no link leads to them.
@@ -87,10 +88,6 @@ pub(super) fn field<const N: usize>(page: &Page, at: usize) -> [u8; N] {
     from_fn(|byte| page[at + byte])
 }
 
-pub(super) fn set_field<const N: usize>(page: &mut Page, at: usize, bytes: [u8; N]) {
-    page[at..at + N].copy_from_slice(&bytes);
-}
-
 fn column<const N: usize>(page: &Page, at: usize, count: usize) -> &[[u8; N]] {
     page[at..at + N * count].as_chunks().0
 }
@@ -136,7 +133,7 @@ impl Header {
         let header = Self {
             tree,
             level: page[3],
-            count: u32::from_le_bytes(field(page, 4)) as usize,
+            count: u32::from_le_bytes(field(page, COUNT_AT)) as usize,
             block: u32::from_le_bytes(field(page, 8)),
             right: u32::from_le_bytes(field(page, 12)),
             stamp: u64::from_le_bytes(field(page, 16)),
@@ -185,44 +182,50 @@ impl Header {
     }
 
     pub fn write(&self, page: &mut Page) {
-        set_field(page, 0, MARK.to_le_bytes());
-        set_field(page, 2, [self.tree as u8, self.level]);
-        set_field(page, 4, (self.count as u32).to_le_bytes());
-        set_field(page, 8, self.block.to_le_bytes());
-        set_field(page, 12, self.right.to_le_bytes());
-        set_field(page, 16, self.stamp.to_le_bytes());
-        set_field(page, 24, self.counter.to_le_bytes());
+        set_field(page, 0, &MARK.to_le_bytes());
+        set_field(page, 2, &[self.tree as u8, self.level]);
+        set_field(page, COUNT_AT, &(self.count as u32).to_le_bytes());
+        set_field(page, 8, &self.block.to_le_bytes());
+        set_field(page, 12, &self.right.to_le_bytes());
+        set_field(page, 16, &self.stamp.to_le_bytes());
+        set_field(page, 24, &self.counter.to_le_bytes());
     }
 
-    /// Overwrites one entry of the page that has this header.
-    pub(super) fn put(&self, page: &mut Page, slot: usize, entry: &Entry) {
+    /// Calls `set` with the offset and the bytes of each field of an entry.
+    #[inline]
+    fn encode(&self, slot: usize, entry: &Entry, mut set: impl FnMut(usize, &[u8])) {
         let layout = self.layout();
-        let coordinates = [entry.extent.min, entry.extent.max];
-        for (number, value) in coordinates.as_flattened()[..layout.coordinates]
+        let corners = [entry.extent.min, entry.extent.max];
+        for (number, value) in corners.as_flattened()[..layout.coordinates]
             .iter()
             .enumerate()
         {
-            set_field(page, layout.column(number) + 4 * slot, value.to_le_bytes());
+            set(layout.column(number) + 4 * slot, &value.to_le_bytes());
         }
-        set_field(
-            page,
+        set(
             layout.blocks() + 4 * slot,
-            entry.target.block.to_le_bytes(),
+            &entry.target.block.to_le_bytes(),
         );
         if self.level == 0 {
-            set_field(
-                page,
+            set(
                 layout.offsets() + 2 * slot,
-                entry.target.offset.to_le_bytes(),
+                &entry.target.offset.to_le_bytes(),
             );
         }
     }
 
-    /// Adds an entry to a page that has room.
-    pub(super) fn append(mut self, page: &mut Page, entry: &Entry) {
-        self.put(page, self.count, entry);
-        self.count += 1;
-        self.write(page);
+    /// The change that overwrites one entry of the page that has this header.
+    pub(super) fn replacing(&self, slot: usize, entry: &Entry) -> Patch {
+        let mut patch = Patch::default();
+        self.encode(slot, entry, |at, bytes| patch.set(at, bytes));
+        patch
+    }
+
+    /// The change that adds an entry to a page that has room.
+    pub(super) fn appending(&self, entry: &Entry) -> Patch {
+        let mut patch = self.replacing(self.count, entry);
+        patch.set(COUNT_AT, &(self.count as u32 + 1).to_le_bytes());
+        patch
     }
 
     /// Writes a whole page. Unused slots are zeros, so that no deleted row lingers.
@@ -230,7 +233,7 @@ impl Header {
         page.fill(0);
         self.count = 0;
         for entry in entries {
-            self.put(page, self.count, &entry);
+            self.encode(self.count, &entry, |at, bytes| set_field(page, at, bytes));
             self.count += 1;
         }
         self.write(page);

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::ops::Deref;
 
+use smallvec::SmallVec;
+
 use crate::error::{Error, Result, SqlState};
 
 pub type Block = u32;
@@ -11,6 +13,31 @@ pub type Block = u32;
 pub const PAGE_BYTES: usize = 8192 - 24;
 
 pub type Page = [u8; PAGE_BYTES];
+
+/// A change to a few fields of a page.
+#[derive(Default)]
+pub struct Patch(SmallVec<[(usize, SmallVec<[u8; 4]>); 9]>);
+
+impl Patch {
+    pub(super) fn set(&mut self, at: usize, bytes: &[u8]) {
+        self.0.push((at, SmallVec::from_slice(bytes)));
+    }
+
+    /// Each field's offset and new bytes.
+    pub fn fields(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        self.0.iter().map(|(at, bytes)| (*at, &bytes[..]))
+    }
+
+    pub fn apply(&self, page: &mut Page) {
+        self.fields()
+            .for_each(|(at, bytes)| set_field(page, at, bytes));
+    }
+}
+
+#[inline]
+pub(super) fn set_field(page: &mut Page, at: usize, bytes: &[u8]) {
+    page[at..at + bytes.len()].copy_from_slice(bytes);
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -43,6 +70,11 @@ pub trait Store {
         pages: [&mut Self::Lock<'a>; N],
         edit: impl FnOnce([&mut Page; N]),
     );
+
+    /// [`Store::write`] for a change that is known beforehand, which a store may log more cheaply.
+    fn patch<'a>(&'a self, page: &mut Self::Lock<'a>, patch: &Patch) {
+        self.write([page], |[page]| patch.apply(page));
+    }
 
     fn lock(&self, block: Block, mode: Mode) -> Result<Self::Lock<'_>> {
         self.lock_existing(block, mode)

@@ -5,10 +5,12 @@ use std::ffi::CStr;
 use std::ops::Deref;
 
 use pgrx::pg_sys::{self, ForkNumber, ReadBufferMode};
+use smallvec::SmallVec;
 
+use super::version;
 use crate::error::{Error, Result};
 use crate::pg::call::raise;
-use crate::rtree::{self, Block, Mode, PAGE_BYTES, Page, Store};
+use crate::rtree::{self, Block, Mode, PAGE_BYTES, Page, Patch, Store};
 
 const BLOCK_BYTES: usize = pg_sys::BLCKSZ as usize;
 const HEADER_BYTES: usize = std::mem::offset_of!(pg_sys::PageHeaderData, pd_linp);
@@ -77,6 +79,17 @@ impl Buffers {
     /// `strategy` must outlive the result.
     pub unsafe fn with_strategy(self, strategy: pg_sys::BufferAccessStrategy) -> Self {
         Self { strategy, ..self }
+    }
+
+    /// `RelationNeedsWAL`, which is inline in the server. Under `wal_level = minimal` an index that
+    /// is new in this transaction is not logged, and the commit syncs its file.
+    pub fn needs_wal(&self) -> bool {
+        // SAFETY: the index is open.
+        unsafe {
+            (*(*self.index).rd_rel).relpersistence as u8 == pg_sys::RELPERSISTENCE_PERMANENT
+                && (pg_sys::wal_level > pg_sys::WalLevel::WAL_LEVEL_MINIMAL as i32
+                    || !version::has_new_storage(&*self.index))
+        }
     }
 
     /// Ends a build.
@@ -244,6 +257,40 @@ impl Store for Buffers {
         }
         for page in pages {
             page.is_new = false;
+        }
+    }
+
+    /// Writes the record that `GenericXLogFinish` would, without its copying and comparing of the
+    /// whole page, which would be two thirds of an insert's time. The record's data is each field's
+    /// offset and length as native `u16`, then its bytes. The crash tests have the server compare
+    /// what it replays from this with the page itself.
+    fn patch(&self, page: &mut Locked, patch: &Patch) {
+        let mut delta = SmallVec::<[u8; 128]>::new();
+        for (at, bytes) in patch.fields() {
+            assert!(at + bytes.len() <= PAGE_BYTES && !page.is_new);
+            delta.extend_from_slice(&((HEADER_BYTES + at) as u16).to_ne_bytes());
+            delta.extend_from_slice(&(bytes.len() as u16).to_ne_bytes());
+            delta.extend_from_slice(bytes);
+        }
+        let needs_wal = self.needs_wal();
+        // SAFETY: the page is locked exclusively, and is changed, marked and logged in a critical
+        // section, in which the checks above leave nothing to panic.
+        unsafe {
+            let block = pg_sys::BufferGetPage(page.buffer);
+            pg_sys::CritSectionCount += 1;
+            patch.apply(page.prepare(block));
+            pg_sys::MarkBufferDirty(page.buffer);
+            if needs_wal {
+                pg_sys::XLogBeginInsert();
+                pg_sys::XLogRegisterBuffer(0, page.buffer, pg_sys::REGBUF_STANDARD as u8);
+                pg_sys::XLogRegisterBufData(0, delta.as_mut_ptr() as _, delta.len() as _);
+                let end = pg_sys::XLogInsert(pg_sys::RmgrIds::RM_GENERIC_ID as _, 0);
+                (*block.cast::<pg_sys::PageHeaderData>()).pd_lsn = pg_sys::PageXLogRecPtr {
+                    xlogid: (end >> 32) as u32,
+                    xrecoff: end as u32,
+                };
+            }
+            pg_sys::CritSectionCount -= 1;
         }
     }
 }

@@ -53,10 +53,7 @@ pub unsafe extern "C-unwind" fn build(
         let buffers = Buffers::for_build(index, ForkNumber::MAIN_FORKNUM);
         let progress = |done| report(pg_sys::PROGRESS_CREATEIDX_TUPLES_DONE, done as i64);
         buffers.or_raise(loader.finish(&buffers, options::fill_percent(index), progress));
-        // Under `wal_level = minimal` the commit syncs the file instead.
-        let is_permanent =
-            (*(*index).rd_rel).relpersistence as u8 == pg_sys::RELPERSISTENCE_PERMANENT;
-        if is_permanent && pg_sys::wal_level > pg_sys::WalLevel::WAL_LEVEL_MINIMAL as i32 {
+        if buffers.needs_wal() {
             buffers.log_all();
         }
 

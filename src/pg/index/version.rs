@@ -17,6 +17,15 @@ pub fn vacuum_delay_point() {
     }
 }
 
+/// Whether this transaction created a relation or gave it a new file.
+pub fn has_new_storage(relation: &pg_sys::RelationData) -> bool {
+    #[cfg(feature = "pg15")]
+    let replaced_in = relation.rd_firstRelfilenodeSubid;
+    #[cfg(not(feature = "pg15"))]
+    let replaced_in = relation.rd_firstRelfilelocatorSubid;
+    relation.rd_createSubid != 0 || replaced_in != 0
+}
+
 /// Adds one to `idx_scan`, and to the index searches that EXPLAIN shows.
 ///
 /// # Safety
