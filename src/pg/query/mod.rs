@@ -15,6 +15,8 @@ mod rows;
 mod settings;
 mod support;
 
+pub use settings::method;
+
 /// Registers the settings and the cache's clean-up when the library loads.
 pub fn init() {
     settings::define();

@@ -1,0 +1,113 @@
+//! The cache of prepared shapes is never stale, and keeps to its size.
+
+use crate::scans::{self, Scan};
+use crate::support::{Database, Sql, soak};
+
+/// Points a degree apart on the equator, and a window large enough to be stored out of line.
+fn equator() -> Database {
+    let mut db = scans::database();
+    db.run(
+        "CREATE TABLE t AS SELECT i AS id, geodetic_point(i, 0) AS g FROM generate_series(1, 100) i;
+         CREATE INDEX ON t USING atoll (g);
+         CREATE FUNCTION around(lon int) RETURNS geodetic RETURN geodetic_circle(geodetic_point(lon, 0), 50000, 2000);
+         CREATE TABLE w AS SELECT around(1) AS g",
+    );
+    db
+}
+
+const FIND: &str = "SELECT id FROM t WHERE g <@ (SELECT g FROM w)";
+
+#[test]
+fn a_window_changed_in_the_same_transaction_is_seen() {
+    let mut db = equator();
+    for scan in Scan::ALL {
+        scan.force(&mut db, "auto");
+        db.run("BEGIN");
+        for (change, expected) in [
+            ("UPDATE w SET g = around(2)", 2),
+            ("SAVEPOINT s; UPDATE w SET g = around(3)", 3),
+            ("ROLLBACK TO s", 2),
+            ("TRUNCATE w; INSERT INTO w VALUES (around(4))", 4),
+            ("ALTER TABLE w ALTER g TYPE geodetic USING around(5)", 5),
+        ] {
+            db.run(change);
+            assert_eq!(db.column::<i32>(FIND), [expected], "{scan:?} after {change}");
+        }
+        db.run("ROLLBACK");
+        assert_eq!(db.column::<i32>(FIND), [1]);
+    }
+}
+
+#[test]
+fn a_window_rewritten_in_a_loop_is_seen() {
+    let mut db = equator();
+    db.run(
+        "CREATE FUNCTION found_in_turn(segments int) RETURNS SETOF int LANGUAGE plpgsql AS $$
+         DECLARE zone geodetic;
+         BEGIN
+           FOR lon IN 1..100 LOOP
+             zone := geodetic_circle(geodetic_point(lon, 0), 50000, segments);
+             RETURN QUERY SELECT id FROM t WHERE g <@ zone AND ST_Covers(zone, geodetic_point(lon, 0));
+           END LOOP;
+         END $$",
+    );
+    for scan in Scan::ALL {
+        scan.force(&mut db, "auto");
+        for segments in [3, 500] {
+            assert_eq!(db.column::<i32>(&format!("SELECT found_in_turn({segments})")), Vec::from_iter(1..=100));
+        }
+    }
+}
+
+#[test]
+fn values_that_differ_only_in_kind_are_told_apart() {
+    let mut db = scans::database();
+    let vertices: Vec<_> = (0..40).map(|lon| format!("{lon} 0")).collect();
+    let vertices = vertices.join(",");
+    let answers = db.text(&format!(
+        "SELECT g @> 'POINT(0.5 0)' FROM (VALUES ('LINESTRING({vertices})'::geodetic), ('MULTIPOINT({vertices})')) v (g)"
+    ));
+    assert_eq!(answers, "t\nf");
+}
+
+#[test]
+fn large_shapes_alternate_within_the_size_and_leave_it_when_it_is_lowered() {
+    let mut db = scans::indexed_test_data();
+    let join = "SELECT count(*) FROM places p, LATERAL (SELECT FROM countries c WHERE c.g @> p.g OFFSET 0) c";
+    let matches: i64 = db.value(join);
+    assert_eq!(db.value::<i64>("SELECT shapes FROM atoll_cache_info()"), 5);
+    let bytes_a_vertex = "SELECT bytes / (SELECT sum(ST_NPoints(g)) FROM countries) FROM atoll_cache_info()";
+    assert!((24..=64).contains(&db.value::<i64>(bytes_a_vertex)));
+    for (size, bytes) in [("2MB", 2 << 20), ("0", 0)] {
+        db.run(&format!("SET atoll.cache_size = '{size}'"));
+        assert_eq!(db.value::<i64>(join), matches);
+        assert!(db.value::<i64>("SELECT bytes FROM atoll_cache_info()") <= bytes);
+    }
+}
+
+/// Anonymous memory only: shared buffers count as resident once they are touched.
+fn resident_kilobytes(db: &mut Database) -> i64 {
+    db.value("SELECT substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\\s*(\\d+)')::int8")
+}
+
+#[test]
+fn memory_stays_flat_over_ever_new_windows() {
+    let mut db = equator();
+    db.run(
+        "SET enable_seqscan = off;
+         CREATE PROCEDURE ask(queries int) LANGUAGE plpgsql AS $$
+         DECLARE zone geodetic;
+         BEGIN
+           FOR query IN 1..queries LOOP
+             zone := geodetic_circle(geodetic_point(100 * random(), 0), 100000, 3 + query % 60);
+             PERFORM count(*) FROM t WHERE g <@ zone;
+             PERFORM id FROM t WHERE ST_DWithin(g, zone, 10) ORDER BY g <-> zone LIMIT 1;
+           END LOOP;
+         END $$",
+    );
+    db.run("CALL ask(10000)");
+    let before = resident_kilobytes(&mut db);
+    db.run(&format!("CALL ask({})", if soak() { 1_000_000 } else { 30_000 }));
+    let growth = resident_kilobytes(&mut db) - before;
+    assert!(growth < 4096, "grew by {growth} kB");
+}

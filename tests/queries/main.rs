@@ -1,0 +1,19 @@
+//! Relations, distances, plans and estimates, through SQL on a real server.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod bad_arguments;
+mod cache;
+mod cancel;
+mod distances;
+mod empties;
+mod estimates;
+mod hard_shapes;
+mod nearest;
+mod plan_agreement;
+mod planner_support;
+mod pruning;
+mod relation_cases;
+mod scans;
+mod validity;
