@@ -12,7 +12,10 @@ fn bad_arguments_are_refused_by_every_scan() {
         for (condition, place) in [
             ("ST_DWithin(g, 'POINT(9 9)', -1)", "-1"),
             ("ST_DWithin(g, 'POINT EMPTY', 'NaN', false)", "NaN"),
-            ("geodetic_within_degrees('POINT(9 9)', g, (SELECT -0.5))", "-0.5"),
+            (
+                "geodetic_within_degrees('POINT(9 9)', g, (SELECT -0.5))",
+                "-0.5",
+            ),
             ("ST_Relate(g, 'POINT(9 9)', 'T*F')", "3 characters"),
             ("ST_Relate(g, 'POINT(9 9)', 'T*F**X***')", "Character 6"),
             ("ST_Relate(g, 'POINT(9 9)', 'T*F;*****')", "Character 4"),
@@ -22,7 +25,10 @@ fn bad_arguments_are_refused_by_every_scan() {
             ("g @? 'POINT(9 9)'", "semicolon"),
         ] {
             let error = db.fails(&format!("SELECT * FROM t WHERE {condition}"), "22");
-            assert!(error.detail().is_some_and(|detail| detail.contains(place)), "{condition}: {error}");
+            assert!(
+                error.detail().is_some_and(|detail| detail.contains(place)),
+                "{condition}: {error}"
+            );
             assert!(error.hint().is_some(), "{condition}");
         }
     }

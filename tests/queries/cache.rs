@@ -31,7 +31,11 @@ fn a_window_changed_in_the_same_transaction_is_seen() {
             ("ALTER TABLE w ALTER g TYPE geodetic USING around(5)", 5),
         ] {
             db.run(change);
-            assert_eq!(db.column::<i32>(FIND), [expected], "{scan:?} after {change}");
+            assert_eq!(
+                db.column::<i32>(FIND),
+                [expected],
+                "{scan:?} after {change}"
+            );
         }
         db.run("ROLLBACK");
         assert_eq!(db.column::<i32>(FIND), [1]);
@@ -54,7 +58,10 @@ fn a_window_rewritten_in_a_loop_is_seen() {
     for scan in Scan::ALL {
         scan.force(&mut db, "auto");
         for segments in [3, 500] {
-            assert_eq!(db.column::<i32>(&format!("SELECT found_in_turn({segments})")), Vec::from_iter(1..=100));
+            assert_eq!(
+                db.column::<i32>(&format!("SELECT found_in_turn({segments})")),
+                Vec::from_iter(1..=100)
+            );
         }
     }
 }
@@ -76,7 +83,8 @@ fn large_shapes_alternate_within_the_size_and_leave_it_when_it_is_lowered() {
     let join = "SELECT count(*) FROM places p, LATERAL (SELECT FROM countries c WHERE c.g @> p.g OFFSET 0) c";
     let matches: i64 = db.value(join);
     assert_eq!(db.value::<i64>("SELECT shapes FROM atoll_cache_info()"), 5);
-    let bytes_a_vertex = "SELECT bytes / (SELECT sum(ST_NPoints(g)) FROM countries) FROM atoll_cache_info()";
+    let bytes_a_vertex =
+        "SELECT bytes / (SELECT sum(ST_NPoints(g)) FROM countries) FROM atoll_cache_info()";
     assert!((24..=64).contains(&db.value::<i64>(bytes_a_vertex)));
     for (size, bytes) in [("2MB", 2 << 20), ("0", 0)] {
         db.run(&format!("SET atoll.cache_size = '{size}'"));
@@ -107,7 +115,10 @@ fn memory_stays_flat_over_ever_new_windows() {
     );
     db.run("CALL ask(10000)");
     let before = resident_kilobytes(&mut db);
-    db.run(&format!("CALL ask({})", if soak() { 1_000_000 } else { 30_000 }));
+    db.run(&format!(
+        "CALL ask({})",
+        if soak() { 1_000_000 } else { 30_000 }
+    ));
     let growth = resident_kilobytes(&mut db) - before;
     assert!(growth < 4096, "grew by {growth} kB");
 }

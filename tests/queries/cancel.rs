@@ -19,9 +19,15 @@ fn crossing_combs() -> Database {
 fn a_timeout_ends_a_comparison() {
     let mut db = crossing_combs();
     for timeout in [1, 5, 20, 100, 700] {
-        db.fails(&format!("SET LOCAL statement_timeout = {timeout}; SELECT ST_Relate(a, b) FROM t"), "57014");
+        db.fails(
+            &format!("SET LOCAL statement_timeout = {timeout}; SELECT ST_Relate(a, b) FROM t"),
+            "57014",
+        );
     }
-    assert_eq!(db.text("SELECT a @> 'POINT(41 30.5)', ST_Crosses(a, b) FROM t"), "t|t");
+    assert_eq!(
+        db.text("SELECT a @> 'POINT(41 30.5)', ST_Crosses(a, b) FROM t"),
+        "t|t"
+    );
 }
 
 #[test]
@@ -31,7 +37,9 @@ fn a_terminated_connection_takes_no_other_with_it() {
     let process: i32 = busy.value("SELECT pg_backend_pid()");
     std::thread::scope(|scope| {
         scope.spawn(|| assert!(busy.batch_execute("SELECT ST_Relate(a, b) FROM t").is_err()));
-        let is_busy = format!("SELECT count(*) = 1 FROM pg_stat_activity WHERE pid = {process} AND state = 'active'");
+        let is_busy = format!(
+            "SELECT count(*) = 1 FROM pg_stat_activity WHERE pid = {process} AND state = 'active'"
+        );
         support::wait_until("the comparison runs", || db.value(&is_busy));
         assert!(db.value::<bool>(&format!("SELECT pg_terminate_backend({process}, 200000)")));
     });

@@ -5,7 +5,9 @@ use crate::support::{self, Sql};
 
 #[test]
 fn distances_agree_with_postgis_to_a_centimetre() {
-    let Some(mut db) = support::database_with_postgis() else { return };
+    let Some(mut db) = support::database_with_postgis() else {
+        return;
+    };
     db.load_test_data();
     db.run(
         "CREATE TABLE shapes AS
@@ -51,13 +53,17 @@ fn a_point_in_a_lake_is_as_far_as_the_shore() {
          FROM (VALUES ('POLYGON((20 -6,32.1 -6,32.1 6.7,20 6.7,20 -6),(24 -3,24 3,28 3,28 -3,24 -3))'::geodetic,
                        'POINT(25 0)'::geodetic)) pair (land, boat)",
     );
-    assert_eq!(answers, "1.000000000|POINT(24 0)|POINT(25 0)|0|POINT(21.3 0.1)|POINT(32.1 6.7)");
+    assert_eq!(
+        answers,
+        "1.000000000|POINT(24 0)|POINT(25 0)|0|POINT(21.3 0.1)|POINT(32.1 6.7)"
+    );
 }
 
 #[test]
 fn among_ties_on_the_sphere_the_least_on_the_spheroid_wins() {
     let mut db = support::database();
-    let metres: f64 = db.value("SELECT ST_Distance('POINT(0 0)'::geodetic, 'MULTIPOINT(1 0,0 1,-1 0)')");
+    let metres: f64 =
+        db.value("SELECT ST_Distance('POINT(0 0)'::geodetic, 'MULTIPOINT(1 0,0 1,-1 0)')");
     // A degree of the meridian at the equator. One of the equator is 111,319.49 m.
     assert!((metres - 110_574.389).abs() < 0.001, "{metres}");
 }

@@ -3,15 +3,28 @@
 use crate::scans::Scan;
 use crate::support::{self, Sql};
 
-const SHAPES: &str = "(VALUES ('POINT EMPTY'), ('POLYGON EMPTY'), ('GEOMETRYCOLLECTION EMPTY'), ('POINT(1 1)'),
+const SHAPES: &str =
+    "(VALUES ('POINT EMPTY'), ('POLYGON EMPTY'), ('GEOMETRYCOLLECTION EMPTY'), ('POINT(1 1)'),
     ('LINESTRING(0 0,1 1)'), ('POLYGON((0 0,2 0,2 2,0 0))'))";
 
 #[test]
 fn relations_with_empty_agree_with_postgis() {
-    let Some(mut db) = support::database_with_postgis() else { return };
+    let Some(mut db) = support::database_with_postgis() else {
+        return;
+    };
     let relations = [
-        "Intersects", "Disjoint", "Covers", "CoveredBy", "Contains", "Within", "ContainsProperly", "Touches", "Equals",
-        "Overlaps", "Crosses", "Relate",
+        "Intersects",
+        "Disjoint",
+        "Covers",
+        "CoveredBy",
+        "Contains",
+        "Within",
+        "ContainsProperly",
+        "Touches",
+        "Equals",
+        "Overlaps",
+        "Crosses",
+        "Relate",
     ];
     for relation in relations {
         let wrong = db.text(&format!(

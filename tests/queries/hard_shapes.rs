@@ -6,7 +6,9 @@ use crate::support::{self, Database, Sql, soak};
 fn database(shape: &str) -> Database {
     let mut db = support::database();
     let shape = shape.replace("$n", if soak() { "400000" } else { "40000" });
-    db.run(&format!("SET statement_timeout = '240s'; CREATE TABLE t AS SELECT {shape} AS g"));
+    db.run(&format!(
+        "SET statement_timeout = '240s'; CREATE TABLE t AS SELECT {shape} AS g"
+    ));
     db
 }
 
@@ -37,13 +39,19 @@ fn a_spiral() {
 #[test]
 fn a_million_repeated_vertices() {
     let mut db = database("('POLYGON((0 0,' || repeat('5 0,', 1000000) || '5 5,0 0))')::geodetic");
-    assert_eq!(db.text("SELECT ST_Relate(g, 'POLYGON((0 0,5 0,5 5,0 0))'), ST_IsValid(g) FROM t"), "2FFF1FFF2|t");
+    assert_eq!(
+        db.text("SELECT ST_Relate(g, 'POLYGON((0 0,5 0,5 5,0 0))'), ST_IsValid(g) FROM t"),
+        "2FFF1FFF2|t"
+    );
 }
 
 #[test]
 fn many_equal_points_and_lines() {
     let mut db = database("('MULTIPOINT(' || repeat('5 0,', $n) || '5 5)')::geodetic");
-    assert_eq!(db.text("SELECT ST_Relate(g, g), ST_Relate(g, 'LINESTRING(0 0,9 0)') FROM t"), "0FFFFFFF2|0F0FFF102");
+    assert_eq!(
+        db.text("SELECT ST_Relate(g, g), ST_Relate(g, 'LINESTRING(0 0,9 0)') FROM t"),
+        "0FFFFFFF2|0F0FFF102"
+    );
 }
 
 #[test]
@@ -53,7 +61,10 @@ fn a_hundred_thousand_holes() {
            SELECT ST_ExteriorRing(geodetic_circle(geodetic_point(1 + i % 320 / 50.0, 1 + i / 320 / 50.0), 500, 3))
            FROM generate_series(0, 99999) i))",
     );
-    assert_eq!(db.text("SELECT ST_Relate(g, g), ST_IsValid(g) FROM t"), "2FFF1FFF2|t");
+    assert_eq!(
+        db.text("SELECT ST_Relate(g, g), ST_IsValid(g) FROM t"),
+        "2FFF1FFF2|t"
+    );
     let in_holes_and_between = db.text(
         "SELECT count(*) FILTER (WHERE g @> geodetic_point(x, y)), count(*) FILTER (WHERE g @> geodetic_point(x + 0.01, y))
          FROM t, generate_series(0, 99999) i, LATERAL (VALUES (1 + i % 320 / 50.0, 1 + i / 320 / 50.0)) at (x, y)",

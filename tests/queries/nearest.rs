@@ -7,7 +7,11 @@ use crate::support::{Database, Sql};
 fn assert_index_matches_sorting(db: &mut Database, query: &str) {
     let [sorted, walked] = [Scan::Sequential, Scan::Index].map(|scan| {
         scan.force(db, "auto");
-        assert_eq!(db.explain(query).contains("Order By"), scan == Scan::Index, "{query}");
+        assert_eq!(
+            db.explain(query).contains("Order By"),
+            scan == Scan::Index,
+            "{query}"
+        );
         db.text(query)
     });
     assert!(sorted.lines().count() >= 20, "{query}");
@@ -34,7 +38,9 @@ fn the_fifty_nearest_match_brute_force_for_any_kinds() {
     ] {
         for table in ["places", "shores"] {
             for filter in ["true", "id % 3 = 0", "g @@ ringed('POINT(23 61)', 200000)"] {
-                let query = format!("SELECT g <-> {origin} FROM {table} WHERE {filter} ORDER BY 1 LIMIT 50");
+                let query = format!(
+                    "SELECT g <-> {origin} FROM {table} WHERE {filter} ORDER BY 1 LIMIT 50"
+                );
                 assert_index_matches_sorting(&mut db, &query);
             }
         }

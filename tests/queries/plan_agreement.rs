@@ -10,7 +10,11 @@ fn assert_all_plans_agree(db: &mut Database, query: &str) -> String {
     for scan in Scan::ALL {
         for method in METHODS {
             scan.force(db, method);
-            assert_eq!(db.text(query), expected, "{scan:?} scan under {method}: {query:.300}");
+            assert_eq!(
+                db.text(query),
+                expected,
+                "{scan:?} scan under {method}: {query:.300}"
+            );
         }
         scan.assert_used(db, query);
     }
@@ -22,7 +26,9 @@ fn finland_and_south_africa_hold_their_known_places() {
     let mut db = scans::indexed_test_data();
     for (country, places) in [("FIN", "883"), ("ZAF", "1029")] {
         for rows in ["count(*)", "count(name)"] {
-            let query = format!("SELECT {rows} FROM places WHERE g <@ (SELECT g FROM countries WHERE id = '{country}')");
+            let query = format!(
+                "SELECT {rows} FROM places WHERE g <@ (SELECT g FROM countries WHERE id = '{country}')"
+            );
             assert_eq!(assert_all_plans_agree(&mut db, &query), places);
         }
     }
@@ -31,7 +37,10 @@ fn finland_and_south_africa_hold_their_known_places() {
 #[test]
 fn every_condition_agrees_on_real_shores() {
     let mut db = scans::indexed_test_data();
-    let mut windows = vec!["ringed('POINT(21.6 60.3)', 40000)", "geodetic_box(178, -18, -179, -16)"];
+    let mut windows = vec![
+        "ringed('POINT(21.6 60.3)', 40000)",
+        "geodetic_box(178, -18, -179, -16)",
+    ];
     if soak() {
         windows.push("(SELECT g FROM countries WHERE id = 'FIN')");
         windows.push("(SELECT g FROM countries WHERE id = 'ATA')");
@@ -42,7 +51,10 @@ fn every_condition_agrees_on_real_shores() {
             let query = format!("SELECT count(*), sum(id) FROM shores WHERE {condition}");
             matched += usize::from(!assert_all_plans_agree(&mut db, &query).starts_with("0|"));
         }
-        assert!(matched >= 20, "{window} met too few conditions to show anything");
+        assert!(
+            matched >= 20,
+            "{window} met too few conditions to show anything"
+        );
     }
 }
 
@@ -72,10 +84,17 @@ fn every_condition_agrees_where_borders_are_shared() {
     for (west, south) in [(178, -18), (10, 87)] {
         let mut db = tiles(west, south);
         let block = "SELECT ST_Collect(g) FROM tiles WHERE ST_NPoints(g) = 5 AND id % 5 = 1 AND id BETWEEN 130 AND 400";
-        let windows = [block, "SELECT g FROM tiles WHERE id = 331", "SELECT g FROM tiles WHERE id = 335"];
+        let windows = [
+            block,
+            "SELECT g FROM tiles WHERE id = 331",
+            "SELECT g FROM tiles WHERE id = 335",
+        ];
         for window in &windows[..if soak() || south < 0 { 3 } else { 1 }] {
             for condition in conditions("g", &format!("({window})")) {
-                assert_all_plans_agree(&mut db, &format!("SELECT count(*), sum(id) FROM tiles WHERE {condition}"));
+                assert_all_plans_agree(
+                    &mut db,
+                    &format!("SELECT count(*), sum(id) FROM tiles WHERE {condition}"),
+                );
             }
         }
     }
@@ -84,7 +103,10 @@ fn every_condition_agrees_where_borders_are_shared() {
 #[test]
 fn several_conditions_agree_in_one_scan() {
     let mut db = scans::indexed_test_data();
-    let (ring, near) = ("ringed('POINT(23 61)', 200000)", "ST_DWithin(g, 'POINT(24.9 60.2)', 150000)");
+    let (ring, near) = (
+        "ringed('POINT(23 61)', 200000)",
+        "ST_DWithin(g, 'POINT(24.9 60.2)', 150000)",
+    );
     for table in ["places", "shores"] {
         for condition in [
             format!("g <@ {ring} AND {near}"),
@@ -92,7 +114,10 @@ fn several_conditions_agree_in_one_scan() {
             format!("{near} AND g @@ {ring} AND g && {ring}"),
         ] {
             let query = format!("SELECT count(*), sum(id) FROM {table} WHERE {condition}");
-            assert!(!assert_all_plans_agree(&mut db, &query).starts_with("0|"), "{query}");
+            assert!(
+                !assert_all_plans_agree(&mut db, &query).starts_with("0|"),
+                "{query}"
+            );
         }
     }
 }
@@ -100,11 +125,22 @@ fn several_conditions_agree_in_one_scan() {
 #[test]
 fn joins_agree_with_either_table_driving() {
     let mut db = scans::indexed_test_data();
-    for condition in ["c.g @> p.g", "ST_Contains(c.g, p.g)", "ST_DWithin(p.g, c.g, 2000)"] {
+    for condition in [
+        "c.g @> p.g",
+        "ST_Contains(c.g, p.g)",
+        "ST_DWithin(p.g, c.g, 2000)",
+    ] {
         let sums = "count(*), sum(p.id * ascii(c.id))";
-        let by_country = format!("SELECT {sums} FROM countries c, LATERAL (SELECT id FROM places p WHERE {condition} OFFSET 0) p");
-        let by_place = format!("SELECT {sums} FROM places p, LATERAL (SELECT id FROM countries c WHERE {condition} OFFSET 0) c");
-        assert_eq!(assert_all_plans_agree(&mut db, &by_country), assert_all_plans_agree(&mut db, &by_place));
+        let by_country = format!(
+            "SELECT {sums} FROM countries c, LATERAL (SELECT id FROM places p WHERE {condition} OFFSET 0) p"
+        );
+        let by_place = format!(
+            "SELECT {sums} FROM places p, LATERAL (SELECT id FROM countries c WHERE {condition} OFFSET 0) c"
+        );
+        assert_eq!(
+            assert_all_plans_agree(&mut db, &by_country),
+            assert_all_plans_agree(&mut db, &by_place)
+        );
     }
 }
 
@@ -116,8 +152,14 @@ fn windows_beyond_a_hemisphere_hold_what_their_complements_leave() {
         let query = format!("SELECT count(*) FROM places WHERE g <@ {window}");
         assert_all_plans_agree(&mut db, &query).parse().unwrap()
     };
-    let (small, rest) = (count(&format!("'{ring}'")), count(&format!("geodetic_from_text('{ring}', oriented => true)")));
+    let (small, rest) = (
+        count(&format!("'{ring}'")),
+        count(&format!("geodetic_from_text('{ring}', oriented => true)")),
+    );
     let globe = count("geodetic_box(-180, -90, 180, 90)");
     assert!(small > 100 && rest > 100);
-    assert_eq!([small + rest, globe], [db.value::<i64>("SELECT count(*) FROM places"); 2]);
+    assert_eq!(
+        [small + rest, globe],
+        [db.value::<i64>("SELECT count(*) FROM places"); 2]
+    );
 }

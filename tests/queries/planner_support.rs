@@ -5,25 +5,40 @@ use crate::support::{self, Sql};
 
 #[track_caller]
 fn assert_exact_index_condition(plan: &str) {
-    assert!(plan.contains("places_g_idx") && plan.contains("Index Cond"), "{plan:.2000}");
-    assert!(!plan.contains("Filter: st_") && !plan.contains("Filter: geodetic_"), "{plan:.2000}");
+    assert!(
+        plan.contains("places_g_idx") && plan.contains("Index Cond"),
+        "{plan:.2000}"
+    );
+    assert!(
+        !plan.contains("Filter: st_") && !plan.contains("Filter: geodetic_"),
+        "{plan:.2000}"
+    );
 }
 
 #[test]
 fn any_form_of_window_gets_the_index_with_no_hints() {
     let mut db = scans::indexed_test_data();
     db.run("CREATE TABLE zones AS SELECT 1 AS id, geodetic_circle('POINT(24.9 60.2)', 9000) AS zone; ANALYZE zones");
-    for window in ["geodetic_circle('POINT(24.9 60.2)', 9000)", "(SELECT zone FROM zones)"] {
+    for window in [
+        "geodetic_circle('POINT(24.9 60.2)', 9000)",
+        "(SELECT zone FROM zones)",
+    ] {
         for condition in conditions("g", window) {
-            assert_exact_index_condition(&db.explain(&format!("SELECT name FROM places WHERE {condition}")));
+            assert_exact_index_condition(
+                &db.explain(&format!("SELECT name FROM places WHERE {condition}")),
+            );
         }
     }
     for condition in conditions("g", "zone") {
-        assert_exact_index_condition(&db.explain(&format!("SELECT name FROM zones JOIN places ON {condition}")));
+        assert_exact_index_condition(&db.explain(&format!(
+            "SELECT name FROM zones JOIN places ON {condition}"
+        )));
     }
     db.run("SET plan_cache_mode = force_generic_plan");
     for condition in conditions("g", "$1") {
-        db.run(&format!("PREPARE q (geodetic) AS SELECT name FROM places WHERE {condition}"));
+        db.run(&format!(
+            "PREPARE q (geodetic) AS SELECT name FROM places WHERE {condition}"
+        ));
         assert_exact_index_condition(&db.explain("EXECUTE q ('POINT(24.9 60.2)')"));
         db.run("DEALLOCATE q");
     }
@@ -35,13 +50,27 @@ fn a_distance_or_pattern_may_be_a_parameter() {
     db.run("SET plan_cache_mode = force_generic_plan");
     let window = "geodetic_circle('POINT(24.9 60.2)', 50000)";
     for (kind, condition, arguments) in [
-        ("float8", format!("ST_DWithin(g, {window}, $1)"), ["0", "25000", "NULL"]),
-        ("text", format!("ST_Relate({window}, g, $1)"), ["'0********'", "'FF*FF****'", "NULL"]),
-        ("text", format!("geodetic_relate({window}, g, $1)"), ["'contains'", "'disjoint+touch'", "NULL"]),
+        (
+            "float8",
+            format!("ST_DWithin(g, {window}, $1)"),
+            ["0", "25000", "NULL"],
+        ),
+        (
+            "text",
+            format!("ST_Relate({window}, g, $1)"),
+            ["'0********'", "'FF*FF****'", "NULL"],
+        ),
+        (
+            "text",
+            format!("geodetic_relate({window}, g, $1)"),
+            ["'contains'", "'disjoint+touch'", "NULL"],
+        ),
     ] {
         let answers = [Scan::Sequential, Scan::Index].map(|scan| {
             scan.force(&mut db, "auto");
-            db.run(&format!("DEALLOCATE ALL; PREPARE q ({kind}) AS SELECT sum(id) FROM places WHERE {condition}"));
+            db.run(&format!(
+                "DEALLOCATE ALL; PREPARE q ({kind}) AS SELECT sum(id) FROM places WHERE {condition}"
+            ));
             scan.assert_used(&mut db, &format!("EXECUTE q ({})", arguments[0]));
             arguments.map(|argument| db.text(&format!("EXECUTE q ({argument})")))
         });
@@ -60,7 +89,10 @@ fn what_an_index_cannot_narrow_stays_a_filter() {
         "ST_DWithin(g, 'POINT(1 1)', random())",
         "ST_Intersects(g, geodetic_circle(g, 5))",
     ] {
-        Scan::Sequential.assert_used(&mut db, &format!("SELECT name FROM places WHERE {condition}"));
+        Scan::Sequential.assert_used(
+            &mut db,
+            &format!("SELECT name FROM places WHERE {condition}"),
+        );
     }
 }
 
@@ -71,7 +103,12 @@ fn a_b_tree_on_the_column_is_not_mistaken_for_ours() {
         "CREATE TABLE t AS SELECT geodetic_point(i, i) AS g FROM generate_series(1, 80) i;
          CREATE INDEX ON t (g); SET enable_seqscan = off",
     );
-    assert_eq!(db.value::<i64>("SELECT count(*) FROM t WHERE ST_CoveredBy(g, geodetic_box(0, 0, 10.5, 80))"), 10);
+    assert_eq!(
+        db.value::<i64>(
+            "SELECT count(*) FROM t WHERE ST_CoveredBy(g, geodetic_box(0, 0, 10.5, 80))"
+        ),
+        10
+    );
 }
 
 #[test]
@@ -83,7 +120,8 @@ fn it_works_for_domains_from_a_schema_off_the_search_path() {
          CREATE TABLE places AS SELECT i AS id, globe.geodetic_point(i, 0)::spot AS g FROM generate_series(1, 80) i;
          CREATE INDEX ON places USING atoll (g); SET enable_seqscan = off",
     );
-    let query = "SELECT sum(id) FROM places WHERE globe.ST_DWithin('POINT(9 0)'::spot, g, 120000::metres)";
+    let query =
+        "SELECT sum(id) FROM places WHERE globe.ST_DWithin('POINT(9 0)'::spot, g, 120000::metres)";
     assert_exact_index_condition(&db.explain(query));
     assert_eq!(db.value::<i64>(query), 8 + 9 + 10);
 }
@@ -108,5 +146,8 @@ fn our_estimators_are_harmless_on_other_operators() {
            RESTRICT = atoll_restriction_selectivity, JOIN = atoll_join_selectivity);
          CREATE TABLE t AS SELECT generate_series(1, 9) AS i; ANALYZE t",
     );
-    assert_eq!(db.value::<i64>("SELECT count(*) FROM t a, t b WHERE a.i === 3 AND a.i === b.i"), 1);
+    assert_eq!(
+        db.value::<i64>("SELECT count(*) FROM t a, t b WHERE a.i === 3 AND a.i === b.i"),
+        1
+    );
 }

@@ -47,7 +47,9 @@ fn each_case_gives_its_matrix_and_all_that_follows() {
     for method in METHODS {
         db.run(&format!("SET atoll.pruning = {method}"));
         for (call, definition) in DEFINITIONS {
-            let wrong = db.text(&format!("SELECT name FROM cases WHERE ({call}) IS DISTINCT FROM ({definition})"));
+            let wrong = db.text(&format!(
+                "SELECT name FROM cases WHERE ({call}) IS DISTINCT FROM ({definition})"
+            ));
             assert_eq!(wrong, "", "{call} under {method}");
         }
     }
@@ -67,7 +69,9 @@ fn overlaps_and_crosses_mind_dimensions() {
         ("MULTIPOINT(1 1,2 2)", "MULTIPOINT(2 2,3 3)", "t|f"),
     ] {
         for (a, b) in [(a, b), (b, a)] {
-            let query = format!("SELECT ST_Overlaps('{a}'::geodetic, '{b}'), ST_Crosses('{a}'::geodetic, '{b}')");
+            let query = format!(
+                "SELECT ST_Overlaps('{a}'::geodetic, '{b}'), ST_Crosses('{a}'::geodetic, '{b}')"
+            );
             assert_eq!(db.text(&query), overlaps_and_crosses, "{query}");
         }
     }

@@ -67,7 +67,8 @@ pub const CONDITIONS: [&str; 24] = [
 /// Each of [`CONDITIONS`], with the column first and then second.
 pub fn conditions(column: &str, window: &str) -> Vec<String> {
     let both = |condition: &&str| {
-        [(column, window), (window, column)].map(|(a, b)| condition.replace("$a", a).replace("$b", b))
+        [(column, window), (window, column)]
+            .map(|(a, b)| condition.replace("$a", a).replace("$b", b))
     };
     CONDITIONS.iter().flat_map(both).collect()
 }
