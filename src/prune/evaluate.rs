@@ -91,17 +91,15 @@ impl<'a> Pair<'a> {
         let Some([window_box, row_box]) = self.boxes else {
             return Ok(Mark::Apart);
         };
-        // A chord is no longer than its angle.
-        let near = reach.map_or(window_box, |reach| window_box.grown(reach.surely_beyond));
-        if !near.overlaps(&row_box) {
-            return Ok(Mark::Apart);
-        }
-        if let Some([a, b]) = self.points() {
-            return Ok(match reach.and_then(|reach| reach.surely_spans(a, b)) {
-                Some(true) => mark_of_grown_point(method),
-                Some(false) => Mark::Apart,
-                None => Mark::Undecided,
-            });
+        match reach.map_or_else(
+            || (!window_box.overlaps(&row_box)).then_some(false),
+            |reach| reach.surely_spans(&window_box, &row_box),
+        ) {
+            Some(false) => return Ok(Mark::Apart),
+            Some(true) => return Ok(mark_of_grown_point(method)),
+
+            None if self.window.header().as_point().is_some() => return Ok(Mark::Undecided),
+            None => {}
         }
         let is_point = self.row.header().as_point().is_some();
         let kind = if is_point {

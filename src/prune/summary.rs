@@ -18,8 +18,6 @@ const PROBES: usize = 128;
 const MAX_PROBES_IN_CLUSTER: usize = 16;
 /// How many clusters of one side a join estimate tries against the other.
 const JOIN_PROBES: usize = 64;
-/// A shape fills about half of the circle around its box.
-const ROW_FILL: f64 = 0.7;
 
 /// Rows taken to be spread evenly over a disc. Lengths are chords.
 #[derive(Clone, Copy, Debug)]
@@ -172,6 +170,11 @@ fn reach_chord(condition: &Condition) -> f64 {
     condition.reach().map_or(0.0, |reach| reach.chords()[1])
 }
 
+/// A shape fills about half of the circle around its box, unless that circle is the globe.
+fn filled_radius_squared(chord: f64) -> f64 {
+    chord * chord * (0.5 + chord * chord / 8.0)
+}
+
 fn circle_of(bounds: &Box3) -> Circle {
     Circle::around(bounds).unwrap_or_else(|| Circle {
         center: bounds.middle().direction().unwrap_or(Vec3::NORTH),
@@ -220,7 +223,7 @@ fn gather(rows: &mut [Circle], capacity: usize, row_share: f64, clusters: &mut V
     let chord = root_mean(&|row| 2.0 * (row.center - center).norm_squared()).clamp(1e-7, 2.0);
     clusters.push(Cluster {
         disc: Circle { center, chord },
-        row_radius: ROW_FILL * root_mean(&|row| row.chord * row.chord),
+        row_radius: root_mean(&|row| filled_radius_squared(row.chord)),
         share: rows.len() as f64 * row_share,
     });
 }

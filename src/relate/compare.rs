@@ -226,14 +226,15 @@ impl<'a> Comparison<'a> {
                     distinct = distinct.max(touched[large].len());
                 }
                 self.walk(small, edge)?;
-            // Some cells show only from the other shape's edges, so those get an early turn.
-            let contact = self.contacts[0];
-            if touched[small].len().is_power_of_two() && shared.is_empty() {
-                self.find_contacts(large, contact);
-                self.walk(large, contact)?;
-            }
-            Continue(())
-        })?;
+                // Some cells show only from the other shape's edges, so those get an early turn.
+                let contact = self.contacts[0];
+                if touched[small].len().is_power_of_two() && shared.is_empty() {
+                    self.find_contacts(large, contact);
+                    self.walk(large, contact)?;
+                }
+                Continue(())
+            },
+        )?;
         touched.iter_mut().chain([&mut shared]).for_each(sort_edges);
         // An edge that both shapes have has just been walked.
         for &edge in touched[large]

@@ -11,7 +11,7 @@ use super::relation::Relation;
 use super::shape::{Edge, Shape};
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
-use crate::sphere::{EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Ray, chord_of_angle};
+use crate::sphere::{Box3, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Ray, chord_of_angle};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metric {
@@ -122,14 +122,15 @@ impl Reach {
         ]
     }
 
-    /// Whether two points are within the limit, if that is plain without trigonometry.
+    /// Whether shapes in these boxes are within the limit, if the boxes alone make that plain.
     #[inline]
-    pub fn surely_spans(&self, a: Ray, b: Ray) -> Option<bool> {
+    pub fn surely_spans(&self, a: &Box3, b: &Box3) -> Option<bool> {
         // An angle is at least its chord c, and at most c + 0.15 c³.
-        let chord = (a.unit() - b.unit()).norm();
-        let angle_at_most = chord * (1.0 + 0.15 * chord * chord);
-        let is_within = angle_at_most < self.surely_within;
-        (is_within || chord > self.surely_beyond).then_some(is_within)
+        if a.gap_squared(b).sqrt() > self.surely_beyond {
+            return Some(false);
+        }
+        let chord = a.union(b).diagonal_squared().sqrt();
+        (chord * (1.0 + 0.15 * chord * chord) < self.surely_within).then_some(true)
     }
 }
 

@@ -1,11 +1,14 @@
 //! Validity by the OGC's rules, applied on the sphere. Nothing else in atoll depends on it.
+//!
+//! One thing is excused: a file that cuts an area open along the 180th meridian is valid on the
+//! flat map that it was made for, and stays valid here although the cut's two sides meet.
 
 use std::collections::HashMap;
 use std::fmt;
 
 use smallvec::SmallVec;
 
-use super::locate::Rings;
+use super::matrix::Location;
 use super::shape::{Edge, Element, Shape};
 use super::station::Stations;
 use super::trace::Trace;
@@ -83,14 +86,14 @@ fn check_line(line: geometry::Path) -> Checked {
 struct Touch {
     edge: Edge,
     vertex: Ray,
+    is_at_cut: bool,
 }
 
 fn check_rings(shape: &Shape) -> Checked {
-    for ring in &shape.paths {
-        // A shell around nothing, turned inside out, is how the whole globe is written.
-        let is_globe =
-            ring.element == Element::Shell && ring.encloses_far_side && ring.edge_count == 1;
-        if ring.edge_count < 3 && !is_globe {
+    for (path, ring) in (0..).zip(&shape.paths) {
+        let mut edges = ring.edges().map(|vertex| Edge { vertex, path });
+        // The whole globe is a shell of nothing but cuts.
+        if ring.edge_count < 3 && !edges.all(|edge| is_cut(shape, edge)) {
             return flaw(TOO_FEW_POINTS, shape.vertices(ring)[0]);
         }
     }
@@ -111,6 +114,14 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
     let mut contacts = SmallVec::<[Edge; 8]>::new();
     shape.edges_meeting(arc, |_| true, |contact| contacts.push(contact));
     let first_touch = touches.len();
+    let cuts: SmallVec<[Edge; 2]> = contacts
+        .iter()
+        .copied()
+        .filter(|&contact| is_cut(shape, contact))
+        .collect();
+    if cuts.contains(&edge) {
+        return Ok(());
+    }
     for contact in contacts.into_iter().filter(|&contact| contact != edge) {
         let other = shape.arc(contact);
         let own_ends = [arc.from, arc.to]
@@ -128,27 +139,47 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
         if common.any(|second| second != vertex) {
             return flaw(SELF_INTERSECTION, vertex);
         }
+        let is_at_cut = cuts.iter().any(|&cut| shape.arc(cut).holds(vertex));
         let steps = contact.vertex.abs_diff(edge.vertex);
         if contact.path != edge.path {
             if touches[first_touch..]
                 .last()
                 .is_none_or(|last| last.vertex != vertex)
             {
-                touches.push(Touch { edge, vertex });
+                touches.push(Touch {
+                    edge,
+                    vertex,
+                    is_at_cut,
+                });
             }
-        } else if steps != 1 && steps != shape.path(edge.path).edge_count - 1 {
+        } else if !is_at_cut && steps != 1 && steps != shape.path(edge.path).edge_count - 1 {
             return flaw(RING_SELF_INTERSECTION, vertex);
         }
     }
     Ok(())
 }
 
-/// Calls `visit` with the other rings that enclose each stretch of `edge`.
+fn is_on_180th_meridian(vertex: Ray) -> bool {
+    vertex.0.y == 0.0 && vertex.0.x <= 0.0
+}
+
+/// Whether `edge` only cuts the area open along the 180th meridian, as flat maps must.
+fn is_cut(shape: &Shape, edge: Edge) -> bool {
+    let arc = shape.arc(edge);
+    let mut is_cut = false;
+    if is_on_180th_meridian(arc.from) && is_on_180th_meridian(arc.to) {
+        visit_stretches(shape, edge, &mut Stations::default(), |trace| {
+            is_cut |= trace.sides() == [Location::Interior; 2];
+        });
+    }
+    is_cut
+}
+
 fn visit_stretches(
     shape: &Shape,
     edge: Edge,
     stations: &mut Stations,
-    mut visit: impl FnMut(Rings),
+    mut visit: impl FnMut(&Trace),
 ) {
     interrupt::check();
     let arc = shape.arc(edge);
@@ -159,7 +190,7 @@ fn visit_stretches(
     let mut stations = stations.iter().peekable();
     trace.begin(direction, arc.from, stations.next().unwrap_or_default());
     loop {
-        visit(trace.rings_on_left().without(edge.path));
+        visit(&trace);
         match stations.next() {
             Some(events) if stations.peek().is_some() => trace.pass(events),
             _ => return,
@@ -172,7 +203,11 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
     let mut stations = Stations::default();
     for (path, ring) in (0..).zip(&shape.paths) {
         interrupt::check();
-        let start = shape.vertices(ring)[0];
+        let vertices = shape.vertices(ring);
+        let start = *vertices
+            .iter()
+            .find(|&&vertex| !is_on_180th_meridian(vertex))
+            .unwrap_or(&vertices[0]);
         let count = touches.partition_point(|touch| touch.edge.path == path);
         let own = touches.split_off(..count).unwrap_or_default();
         let mut around = own
@@ -183,7 +218,8 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
             .map(|on_edge| &on_edge[0])
         {
             let mut crosses = false;
-            visit_stretches(shape, touch.edge, &mut stations, |rings| {
+            visit_stretches(shape, touch.edge, &mut stations, |trace| {
+                let rings = trace.rings_on_left().without(path);
                 crosses |= *around.get_or_insert_with(|| rings.clone()) != rings;
             });
             if crosses {
@@ -218,7 +254,7 @@ fn check_connection(shape: &Shape, touches: &[Touch]) -> Checked {
     let mut leaders: Vec<u32> = (0..shape.paths.len() as u32).collect();
     // For each place in a polygon, the first and the last ring seen there. Rings come in order.
     let mut places = HashMap::<_, [u32; 2]>::new();
-    for &Touch { edge, vertex } in touches {
+    for &Touch { edge, vertex, .. } in touches.iter().filter(|touch| !touch.is_at_cut) {
         interrupt::check();
         let bits = vertex.0.to_array().map(|value| (value + 0.0).to_bits());
         let [first, last] = places

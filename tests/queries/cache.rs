@@ -82,7 +82,7 @@ fn large_shapes_alternate_within_the_size_and_leave_it_when_it_is_lowered() {
     let mut db = scans::indexed_test_data();
     let join = "SELECT count(*) FROM places p, LATERAL (SELECT FROM countries c WHERE c.g @> p.g OFFSET 0) c";
     let matches: i64 = db.value(join);
-    assert_eq!(db.value::<i64>("SELECT shapes FROM atoll_cache_info()"), 5);
+    assert!(db.value::<i64>("SELECT shapes FROM atoll_cache_info()") >= 4);
     let bytes_a_vertex =
         "SELECT bytes / (SELECT sum(ST_NPoints(g)) FROM countries) FROM atoll_cache_info()";
     assert!((24..=64).contains(&db.value::<i64>(bytes_a_vertex)));

@@ -147,7 +147,7 @@ fn joins_agree_with_either_table_driving() {
 #[test]
 fn windows_beyond_a_hemisphere_hold_what_their_complements_leave() {
     let mut db = scans::indexed_test_data();
-    let ring = "POLYGON((20.05 59.05,20.05 63.05,27.05 63.05,27.05 59.05,20.05 59.05))";
+    let ring = "POLYGON((20.051234 59.05,20.051234 63.05,27.051234 63.05,27.051234 59.05,20.051234 59.05))";
     let mut count = |window: &str| -> i64 {
         let query = format!("SELECT count(*) FROM places WHERE g <@ {window}");
         assert_all_plans_agree(&mut db, &query).parse().unwrap()

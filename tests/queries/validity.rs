@@ -54,7 +54,20 @@ fn each_flaw_is_named_with_its_place() {
         ),
         (
             format!("POLYGON({shell},(0 3,1 4,0 5,-1 4,0 3))"),
-            "Self-intersection[0 5]",
+            "Self-intersection[0 3]",
+        ),
+        (
+            "MULTIPOLYGON(((176 64,180 64,180 68,176 64)),((-180 63,-175 63,-180 67,-180 63)))"
+                .into(),
+            "Valid Geometry",
+        ),
+        (
+            "MULTIPOLYGON(((6 64,10 64,10 68,6 64)),((10 64,15 63,10 68,10 64)))".into(),
+            "Self-intersection[10 64]",
+        ),
+        (
+            "POLYGON((-180 -90,180 -90,180 -72,60 -72,-60 -72,-180 -72,-180 -90))".into(),
+            "Valid Geometry",
         ),
     ] {
         let answers = db.text(&format!(
