@@ -106,8 +106,8 @@ fn memory_stays_flat_over_ever_new_windows() {
          CREATE PROCEDURE ask(queries int) LANGUAGE plpgsql AS $$
          DECLARE zone geodetic;
          BEGIN
-           FOR query IN 1..queries LOOP
-             zone := geodetic_circle(geodetic_point(100 * random(), 0), 100000, 3 + query % 60);
+           FOR turn IN 1..queries LOOP
+             zone := geodetic_circle(geodetic_point(100 * random(), 0), 100000, 3 + turn % 60);
              PERFORM count(*) FROM t WHERE g <@ zone;
              PERFORM id FROM t WHERE ST_DWithin(g, zone, 10) ORDER BY g <-> zone LIMIT 1;
            END LOOP;
