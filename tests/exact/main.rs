@@ -1,0 +1,19 @@
+//! Relations, distances and pruning against independent oracles. No server is needed.
+//!
+//! `ATOLL_SOAK=1` runs the long form, and `--nocapture` shows how many cases each test ran.
+
+mod kit;
+
+mod cache;
+mod distances;
+mod invalid_shapes;
+mod known_cases;
+mod large_shapes;
+mod meridians;
+mod named_relations;
+mod near_misses;
+mod oriented;
+mod scans;
+mod valid_shapes;
+mod validity;
+mod verdicts;
