@@ -5,7 +5,7 @@ use atoll::geometry::{self, Options, Value};
 use atoll::rtree::{self, Key, MemoryStore, RowId};
 use atoll::sphere::{LonLat, Position};
 
-const SAMPLES: &str = include_str!("../../pg_test_data/stored_values.tsv");
+const SAMPLES: &str = include_str!("../../tests/values/stored_values.tsv");
 const RELATIONS: &str = include_str!("../../pg_test_data/relations.tsv");
 
 fn column(table: &str, number: usize) -> impl Iterator<Item = &str> {

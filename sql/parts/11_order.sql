@@ -66,6 +66,10 @@ CREATE FUNCTION geodetic_cmp(geodetic, geodetic) RETURNS integer
 COMMENT ON FUNCTION geodetic_cmp(geodetic, geodetic) IS
   'orders values by their first vertex, along a space-filling curve';
 
+CREATE FUNCTION geodetic_sort_support(internal) RETURNS void
+  AS 'MODULE_PATHNAME', 'atoll_value_sort_support' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION geodetic_sort_support(internal) IS 'lets a sort compare short keys first';
+
 CREATE FUNCTION geodetic_hash(geodetic) RETURNS integer
   AS 'MODULE_PATHNAME', 'atoll_value_hash' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION geodetic_hash(geodetic) IS 'hashes a value';
@@ -76,7 +80,8 @@ COMMENT ON FUNCTION geodetic_hash_extended(geodetic, bigint) IS 'hashes a value 
 
 CREATE OPERATOR CLASS geodetic_ops DEFAULT FOR TYPE geodetic USING btree AS
   OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
-  FUNCTION 1 geodetic_cmp(geodetic, geodetic);
+  FUNCTION 1 geodetic_cmp(geodetic, geodetic),
+  FUNCTION 2 geodetic_sort_support(internal);
 COMMENT ON OPERATOR CLASS geodetic_ops USING btree IS 'sorts geodetic values';
 COMMENT ON OPERATOR FAMILY geodetic_ops USING btree IS 'sorts geodetic values';
 

@@ -37,6 +37,11 @@ impl Geometry<'_> {
             .then_with(|| self.body().cmp(other.body())))
     }
 
+    /// A number that never contradicts [`Self::order`], for sorting by before comparing.
+    pub fn sort_key(&self) -> Result<u64> {
+        Ok(self.first_vertex()?.map_or(0, curve_position))
+    }
+
     pub fn hash(&self) -> u64 {
         let digest = self.digest.unwrap_or_else(|| self.digest_of(self.body()));
         u128::from_le_bytes(digest) as u64

@@ -104,6 +104,24 @@ fn a_viewport_is_what_the_map_shows() {
 }
 
 #[test]
+fn a_viewport_holds_the_places_between_its_sides() {
+    let mut db = support::database();
+    db.run(
+        "CREATE TABLE grid AS SELECT lon, lat, geodetic_point(lon, lat) AS g
+         FROM generate_series(-180, 180, 20) AS lon, generate_series(-80, 80, 20) AS lat",
+    );
+    // No side passes through the grid, but the seam of a viewport that goes all round does.
+    let misplaced = db.text(
+        "SELECT west, width, south, north, lon, lat
+         FROM unnest('{-530, -190, -10, 170}'::int[]) AS west, unnest('{20, 180, 340, 360}'::int[]) AS width,
+              unnest('{-90, -70, -10, 50}'::int[]) AS south, unnest('{-30, 10, 70, 90}'::int[]) AS north,
+              LATERAL (SELECT geodetic_box(west, south, west + width, north) AS box WHERE south < north OFFSET 0) AS b, grid
+         WHERE (box @>> g) <> ((lon - west + 720) % 360 < width AND lat BETWEEN south AND north) LIMIT 5",
+    );
+    assert_eq!(misplaced, "");
+}
+
+#[test]
 fn planar_edges_stay_within_ten_metres_either_way_round() {
     let mut random = Rng::with_seed(11);
     for _ in 0..cases(150) {

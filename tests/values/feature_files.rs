@@ -97,3 +97,13 @@ fn an_error_names_the_feature() {
         "22",
     );
 }
+
+#[test]
+fn what_failed_exports_leave_is_refused() {
+    let mut db = support::database();
+    let blank = db.fails("SELECT geodetic_features(' ')", "22P02");
+    assert!(blank.message().contains("blank"));
+    let feature = r#"{"type": "Feature", "properties": {"height": NaN}}"#;
+    let nan = db.fails(&format!("SELECT geodetic_features('{feature}')"), "22P02");
+    assert!(nan.hint().unwrap().contains("NaN"));
+}

@@ -10,9 +10,7 @@ use crate::shapes::{cases, parse, unhex};
 use crate::support::{self, Sql};
 
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
-    let lines = include_str!("../../pg_test_data/stored_values.tsv")
-        .lines()
-        .skip(1);
+    let lines = include_str!("stored_values.tsv").lines().skip(1);
     let rows = lines.map(|line| line.split_once('\t').unwrap());
     rows.map(|(text, digits)| (text, unhex(digits))).collect()
 }

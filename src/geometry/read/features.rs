@@ -31,6 +31,10 @@ pub fn for_each_feature(
         done: 0,
     };
     let mut rest = text.trim_ascii_start();
+    if rest.is_empty() {
+        return Err(malformed("GeoJSON file is blank")
+            .with_hint("Check that the export succeeded and that the file could be read."));
+    }
     if rest.starts_with('[') {
         return document.elements(rest, &mut |member| reader.member(member, Srid::WGS84));
     }

@@ -42,9 +42,14 @@ impl<'a> Document<'a> {
                 .rsplit_once(" at line ")
                 .map_or(&*words, |(words, _)| words);
             let words: String = words.chars().take(120).collect();
-            let hint = match failure.is_eof() {
-                true => "The text may have been cut short, or a bracket may be missing.",
-                false => EXAMPLE,
+            let hint = match self.0.as_bytes().get(offset..).unwrap_or_default() {
+                _ if failure.is_eof() => {
+                    "The text may have been cut short, or a bracket may be missing."
+                }
+                [b'N', b'a', b'N', ..] | [b'I', b'n', b'f', ..] => {
+                    "JSON has no NaN or Infinity. Write null for a missing property or geometry."
+                }
+                _ => EXAMPLE,
             };
             malformed(format!("invalid GeoJSON: {words}")).with_hint(hint)
         });

@@ -1,23 +1,56 @@
 //! The B-tree and hash operator classes. Large values are told apart and hashed by their headers.
 
 use std::cmp::Ordering;
+use std::ffi::c_int;
 
+use pgrx::pg_guard;
+use pgrx::pg_sys::{Datum, SortSupport, SortSupportData};
+
+use super::datum::{detoast, header};
 use crate::error::Result;
-use crate::pg::call::Call;
+use crate::pg::call::{Call, OrRaise};
 
-fn same_by_headers(call: Call) -> Result<Option<bool>> {
-    Ok(call.header(0)?.same_value(&call.header(1)?))
-}
-
-fn order(call: Call) -> Result<Ordering> {
-    match same_by_headers(call)? {
-        Some(true) => Ok(Ordering::Equal),
-        _ => call.geometry(0)?.view().order(&call.geometry(1)?.view()),
+/// # Safety
+/// Both must be `geodetic`s.
+unsafe fn order_of(a: Datum, b: Datum) -> Result<Ordering> {
+    // SAFETY: the caller vouches for the datums.
+    unsafe {
+        match header(a)?.same_value(&header(b)?) {
+            Some(true) => Ok(Ordering::Equal),
+            _ => detoast(a)?.view().order(&detoast(b)?.view()),
+        }
     }
 }
 
+fn order(call: Call) -> Result<Ordering> {
+    // SAFETY: the install script declares two `geodetic`s.
+    unsafe { order_of(call.datum(0), call.datum(1)) }
+}
+
 fn is_same(call: Call) -> Result<bool> {
-    same_by_headers(call)?.map_or_else(|| order(call).map(Ordering::is_eq), Ok)
+    let by_headers = call.header(0)?.same_value(&call.header(1)?);
+    by_headers.map_or_else(|| order(call).map(Ordering::is_eq), Ok)
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn compare_values(a: Datum, b: Datum, _sort: SortSupport) -> c_int {
+    // SAFETY: the operator class is for `geodetic`.
+    unsafe { order_of(a, b) }.or_raise() as c_int
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn abbreviate(value: Datum, _sort: SortSupport) -> Datum {
+    // SAFETY: the operator class is for `geodetic`.
+    let key = unsafe { detoast(value) }.and_then(|value| value.view().sort_key());
+    (key.or_raise() >> (u64::BITS - usize::BITS)).into()
+}
+
+extern "C-unwind" fn compare_keys(a: Datum, b: Datum, _: SortSupport) -> c_int {
+    a.value().cmp(&b.value()) as c_int
+}
+
+extern "C-unwind" fn never_give_up(_: c_int, _: SortSupport) -> bool {
+    false
 }
 
 fn hash(call: Call) -> Result<u64> {
@@ -52,6 +85,18 @@ sql_function! {
 
     fn atoll_value_cmp(call) {
         order(call).map(|order| order as i32)
+    }
+
+    fn atoll_value_sort_support(call) {
+        // SAFETY: the argument is the sort's own description, for us to fill in.
+        let sort = unsafe { &mut *call.datum(0).cast_mut_ptr::<SortSupportData>() };
+        sort.comparator = Some(compare_values);
+        if sort.abbreviate {
+            sort.abbrev_full_comparator = sort.comparator.replace(compare_keys);
+            sort.abbrev_converter = Some(abbreviate);
+            sort.abbrev_abort = Some(never_give_up);
+        }
+        Ok(())
     }
 
     fn atoll_value_hash(call) {
