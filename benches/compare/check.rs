@@ -112,7 +112,8 @@ fn compare(
             );
             let reason = match system {
                 System::Geography => case.doubt,
-                System::Geometry | System::Subdivided => Some("it is flat"),
+                System::Geometry => Some("it is flat"),
+                System::Subdivided => Some("it is flat, and counts a point on a cut twice"),
                 _ => None,
             };
             let reason = reason.ok_or(format!("for {aggregate}, {difference}"))?;

@@ -134,7 +134,7 @@ impl Runner<'_> {
         let turns = timing.first.0.len();
         let too_slow_for_three =
             self.query.system != System::Atoll && self.spent > SLOW * budget.max(1.0);
-        let most = (15.0 * budget).max(3.0) as usize;
+        let most = (31.0 * budget).max(3.0) as usize;
         turns >= most || (turns >= 3 && self.spent > budget) || (turns >= 1 && too_slow_for_three)
     }
 

@@ -226,7 +226,8 @@ pub fn met(is_met: bool) -> &'static str {
 pub fn duration(seconds: f64) -> String {
     match seconds {
         1.0.. => format!("{} s", rounded(seconds)),
-        1e-5.. => format!("{} ms", rounded(seconds * 1e3)),
+        1e-4.. => format!("{} ms", rounded(seconds * 1e3)),
+        1e-6.. => format!("{} µs", rounded(seconds * 1e6)),
         _ => format!("{} ns", rounded(seconds * 1e9)),
     }
 }

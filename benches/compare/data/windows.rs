@@ -14,7 +14,7 @@ pub const ARCHIPELAGO_SEA: [f64; 2] = [21.6, 60.3];
 const COUNTRIES: [&str; 7] = ["CAN", "DEU", "FIN", "FRA", "IDN", "NOR", "ZAF"];
 
 /// The numbers of holes that `perforated` windows are stored with.
-pub const HOLES: [usize; 5] = [0, 10, 100, 1_000, 10_000];
+pub const HOLES: [usize; 4] = [0, 100, 1_000, 10_000];
 
 fn travel([longitude, latitude]: [f64; 2], bearing: f64, miles: f64) -> [f64; 2] {
     let (sin_way, cos_way) = (miles / EARTH_RADIUS_IN_MILES).sin_cos();

@@ -31,12 +31,12 @@ fn cases() -> Vec<Case> {
         for miles in [0.25, 1.0, 5.0, 25.0, 100.0] {
             windows.push((
                 table,
-                format!("{miles} miles, 5 holes"),
+                format!("{miles} mi, 5 holes"),
                 Window::Ringed(centre, miles),
             ));
         }
-        for holes in HOLES.into_iter().filter(|&holes| holes != 10) {
-            let name = format!("100 miles, {} holes", grouped(holes as i64));
+        for holes in HOLES {
+            let name = format!("100 mi, {} holes", grouped(holes as i64));
             windows.push((table, name, Window::Perforated(centre, holes)));
         }
     }
