@@ -9,6 +9,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
+use super::border::continues_shared_border;
 use super::hierarchy::Run;
 use super::locate::Rings;
 use super::matrix::Location::{self, Boundary, Exterior, Interior};
@@ -205,35 +206,39 @@ impl<'a> Comparison<'a> {
         let (shape, other) = (self.shapes[small], self.shapes[large]);
         let mut shared = Vec::new();
         let mut distinct = 1024;
+        let mut walk_if_touched = |edge: Edge| {
+            self.find_contacts(small, edge);
+            let Some(&first_contact) = self.contacts.first() else {
+                return Continue(());
+            };
+            let arc = shape.arc(edge);
+            let is_same = |&&contact: &&Edge| [arc, arc.reversed()].contains(&other.arc(contact));
+            shared.extend(self.contacts.iter().find(is_same));
+            touched[small].push(edge);
+            touched[large].extend(&self.contacts);
+            // There may be far more contacts than edges.
+            if touched[large].len() > 2 * distinct {
+                sort_edges(&mut touched[large]);
+                distinct = distinct.max(touched[large].len());
+            }
+            if !continues_shared_border(shape, edge, other, &self.contacts) {
+                self.walk(small, edge)?;
+            }
+            // Some cells show only from the other shape's edges, so those get an early turn.
+            if touched[small].len() >= 4
+                && touched[small].len().is_power_of_two()
+                && shared.is_empty()
+            {
+                self.find_contacts(large, first_contact);
+                self.walk(large, first_contact)?;
+            }
+            Continue(())
+        };
         let is_near = |run: &Box3| other.may_have_edge_in(run);
-        shape.visit_edges(
+        shape.visit_lowest_runs(
             |_| true,
             is_near,
-            |edge| {
-                self.find_contacts(small, edge);
-                if self.contacts.is_empty() {
-                    return Continue(());
-                }
-                let arc = shape.arc(edge);
-                let is_same =
-                    |&&contact: &&Edge| [arc, arc.reversed()].contains(&other.arc(contact));
-                shared.extend(self.contacts.iter().find(is_same));
-                touched[small].push(edge);
-                touched[large].extend(&self.contacts);
-                // There may be far more contacts than edges.
-                if touched[large].len() > 2 * distinct {
-                    sort_edges(&mut touched[large]);
-                    distinct = distinct.max(touched[large].len());
-                }
-                self.walk(small, edge)?;
-                // Some cells show only from the other shape's edges, so those get an early turn.
-                let contact = self.contacts[0];
-                if touched[small].len().is_power_of_two() && shared.is_empty() {
-                    self.find_contacts(large, contact);
-                    self.walk(large, contact)?;
-                }
-                Continue(())
-            },
+            |path, mut edges| edges.try_for_each(|vertex| walk_if_touched(Edge { vertex, path })),
         )?;
         touched.iter_mut().chain([&mut shared]).for_each(sort_edges);
         // An edge that both shapes have has just been walked.
@@ -352,11 +357,7 @@ impl<'a> Comparison<'a> {
         for &contact in &self.contacts {
             stations.add(1 - owner as u8, other, contact);
         }
-        // The shape's other lines and points cannot change what this edge is to it.
-        let element = shape.path(edge.path).element;
-        let matters = |path: &Path| {
-            path.element.is_ring() || (path.element == Element::LineEnds && !element.is_ring())
-        };
+        let matters = |path: &Path| path.matters_to(shape.path(edge.path).element);
         shape.edges_meeting(arc, matters, |own| stations.add(owner as u8, shape, own));
         if !matters(shape.path(edge.path)) {
             stations.add(owner as u8, shape, edge);

@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use super::hierarchy::arc_bounds;
 use super::partition::Partition;
 use super::shape::{Edge, Path, Shape};
-use crate::sphere::{Arc, Box3};
+use crate::sphere::{Arc, Box3, Plane, Sign};
 
 /// A search may look at this many boxes and edges in vain before that counts as waste.
 const FAIR_WORK: usize = 512;
@@ -53,11 +53,20 @@ impl Shape {
             work.set(work.get() + 1);
             run.overlaps(&bounds)
         };
-        let ControlFlow::Continue(()) = self.visit_edges(wanted, is_near, |edge| {
-            if arc.meets(self.arc(edge)) {
-                visit(edge);
-            } else {
-                work.set(work.get() + 1);
+        let plane = Plane::through(arc.from, arc.to);
+        let ControlFlow::Continue(()) = self.visit_lowest_runs(wanted, is_near, |path, edges| {
+            work.set(work.get() + edges.len());
+            let vertices = &self.rays[edges.start as usize..=edges.end as usize];
+            let mut last_side = plane.sure_side(vertices[0]);
+            for (vertex, &next) in edges.zip(&vertices[1..]) {
+                let side = plane.sure_side(next);
+                let stays_aside =
+                    side == std::mem::replace(&mut last_side, side) && side != Sign::Zero;
+                let edge = Edge { vertex, path };
+                if !stays_aside && arc.meets(self.arc(edge)) {
+                    work.set(work.get() - 1);
+                    visit(edge);
+                }
             }
             ControlFlow::<Infallible>::Continue(())
         });

@@ -196,6 +196,7 @@ impl Shape {
     }
 
     /// Visits in order the edges of each lowest run under `run` whose box is `wanted`.
+    #[inline]
     pub(super) fn visit_runs<B>(
         &self,
         path: &Path,
@@ -203,37 +204,46 @@ impl Shape {
         wanted: &impl Fn(&Box3) -> bool,
         visit: &mut impl FnMut(Range<u32>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        if !wanted(run.bounds(self)) {
-            ControlFlow::Continue(())
-        } else if run.is_lowest() {
-            interrupt::check_at(run.index as usize);
-            visit(run.edges(path))
-        } else {
-            run.children(path)
-                .try_for_each(|child| self.visit_runs(path, child, wanted, visit))
+        if wanted(run.bounds(self)) {
+            self.visit_wanted_run(path, run, wanted, visit)?;
         }
+        ControlFlow::Continue(())
     }
 
-    /// Visits the edges of the lowest runs that are `wanted`, each path's in order.
+    fn visit_wanted_run<B>(
+        &self,
+        path: &Path,
+        run: Run,
+        wanted: &impl Fn(&Box3) -> bool,
+        visit: &mut impl FnMut(Range<u32>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if run.is_lowest() {
+            interrupt::check_at(run.index as usize);
+            return visit(run.edges(path));
+        }
+        for child in run.children(path) {
+            if wanted(child.bounds(self)) {
+                self.visit_wanted_run(path, child, wanted, visit)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Visits the path and the edges of each lowest run that is `wanted`, each path's in order.
     #[inline]
-    pub(super) fn visit_edges<B>(
+    pub(super) fn visit_lowest_runs<B>(
         &self,
         wanted_path: impl Fn(&Path) -> bool,
         wanted: impl Fn(&Box3) -> bool,
-        mut visit: impl FnMut(Edge) -> ControlFlow<B>,
+        mut visit: impl FnMut(u32, Range<u32>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         self.visit_paths(&wanted, &mut |index| {
             let path = self.path(index);
             if !wanted_path(path) {
                 return ControlFlow::Continue(());
             }
-            self.visit_runs(path, Run::root(path), &wanted, &mut |mut edges| {
-                edges.try_for_each(|vertex| {
-                    visit(Edge {
-                        vertex,
-                        path: index,
-                    })
-                })
+            self.visit_runs(path, Run::root(path), &wanted, &mut |edges| {
+                visit(index, edges)
             })
         })
     }
@@ -241,10 +251,10 @@ impl Shape {
     /// Whether some lowest run's box overlaps `bounds`.
     #[inline]
     pub(super) fn may_have_edge_in(&self, bounds: &Box3) -> bool {
-        self.visit_edges(
+        self.visit_lowest_runs(
             |_| true,
             |run| run.overlaps(bounds),
-            |_| ControlFlow::Break(()),
+            |_, _| ControlFlow::Break(()),
         )
         .is_break()
     }

@@ -10,6 +10,7 @@
 //!
 //! Relations use no tolerance and never compute where two edges cross. Distances are rounded.
 
+mod border;
 mod compare;
 mod contacts;
 mod distance;

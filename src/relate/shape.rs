@@ -63,6 +63,13 @@ impl Path {
         self.element == Element::Hole && self.shell == shell
     }
 
+    /// Whether this path can change what an edge of that kind is to their common shape. Other
+    /// lines and points cannot.
+    #[inline]
+    pub(super) fn matters_to(&self, element: Element) -> bool {
+        self.element.is_ring() || (self.element == Element::LineEnds && !element.is_ring())
+    }
+
     pub(super) fn edges(&self) -> Range<u32> {
         self.first_vertex..self.first_vertex + self.edge_count
     }

@@ -76,6 +76,13 @@ impl Stations {
             });
         };
         let spokes = [arc, arc.reversed()];
+        // Most contacts are neighbours that share one end and lead elsewhere.
+        for spoke in spokes {
+            let shares_end = spoke.from == walked.from || spoke.from == walked.to;
+            if shares_end && walked.side(spoke.to) != Sign::Zero {
+                return note(Place::Vertex(spoke.from), spoke);
+            }
+        }
         for spoke in &spokes[..if arc.is_point() { 1 } else { 2 }] {
             if walked.holds(spoke.from) {
                 note(Place::Vertex(spoke.from), *spoke);

@@ -71,15 +71,19 @@ impl Arc {
     /// Exactly whether the arcs have a point in common.
     #[inline]
     pub fn meets(self, other: Self) -> bool {
-        let side = self.side(other.to);
-        if side != Sign::Zero && self.side(other.from) == side {
+        let ends = [self.from, self.to];
+        if ends.contains(&other.from) || ends.contains(&other.to) {
+            return true;
+        }
+        let sides = [other.side(self.from), other.side(self.to)];
+        if sides[0] == sides[1] && sides[0] != Sign::Zero {
             return false;
         }
-        self.holds(other.from)
+        self.crosses(other)
+            || self.holds(other.from)
             || self.holds(other.to)
-            || other.holds(self.from)
-            || other.holds(self.to)
-            || self.crosses(other)
+            || (sides[0] == Sign::Zero && other.spans(self.from))
+            || (sides[1] == Sign::Zero && other.spans(self.to))
     }
 
     /// The unit normal, to the left, with every coordinate good to a few units in the last place

@@ -58,16 +58,46 @@ fn magnitudes(v: Vec3) -> Vec3 {
     Vec3::new(v.x.abs(), v.y.abs(), v.z.abs())
 }
 
+/// The plane through two rays, for testing many points against it in floats alone.
+#[derive(Clone, Copy)]
+pub struct Plane {
+    normal: Vec3,
+    error: Vec3,
+}
+
+impl Plane {
+    #[inline]
+    pub fn through(a: Ray, b: Ray) -> Self {
+        // Five roundings of 2⁻⁵³ lie between a product and the determinant.
+        const RELATIVE_ERROR: f64 = 4.0 * f64::EPSILON;
+        Self {
+            normal: a.0.cross(b.0),
+            error: cross_size(a.0, b.0) * RELATIVE_ERROR,
+        }
+    }
+
+    /// What [`orient`] gives, or zero if the point is too near the plane for floats to tell.
+    #[inline]
+    pub fn sure_side(&self, point: Ray) -> Sign {
+        let (height, error) = (
+            self.normal.dot(point.0),
+            self.error.dot(magnitudes(point.0)),
+        );
+        match (height > error, height < -error) {
+            (true, _) => Sign::Positive,
+            (_, true) => Sign::Negative,
+            _ => Sign::Zero,
+        }
+    }
+}
+
 /// Positive if `c` lies to the left of the great circle from `a` to `b`, zero if on it.
 #[inline]
 pub fn orient(a: Ray, b: Ray, c: Ray) -> Sign {
-    // Five roundings of 2⁻⁵³ lie between a product and the sum.
-    const RELATIVE_ERROR: f64 = 4.0 * f64::EPSILON;
-    let determinant = a.0.cross(b.0).dot(c.0);
-    if determinant.abs() > RELATIVE_ERROR * cross_size(a.0, b.0).dot(magnitudes(c.0)) {
-        return Sign::of(determinant);
+    match Plane::through(a, b).sure_side(c) {
+        Sign::Zero => orient_exactly(a, b, c),
+        sure => sure,
     }
-    orient_exactly(a, b, c)
 }
 
 fn orient_exactly(a: Ray, b: Ray, c: Ray) -> Sign {
