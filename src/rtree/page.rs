@@ -25,6 +25,9 @@ const LEVELS: u8 = 40;
 /// Boxes stay within the unit cube but for their margins.
 const COORDINATE_LIMIT: f32 = 2.0;
 
+/// Rounding moves a position's squared length from 1 by under 4e-7. Most damage moves it further.
+const SPHERE_TOLERANCE: f32 = 1e-6;
+
 /// No table block has more line pointers.
 const OFFSET_LIMIT: u16 = 2048;
 
@@ -270,14 +273,20 @@ impl Node {
             self.coordinates
                 .extend(values.iter().map(|&bytes| f32::from_le_bytes(bytes)));
         }
-        let mut sound = every(&self.coordinates, |value| value.abs() <= COORDINATE_LIMIT);
-        if layout.coordinates == 6 {
-            let (min, max) = self.coordinates.split_at(3 * header.count);
-            sound = min
+        let sound = if self.holds_positions() {
+            let [xs, ys, zs] = self.positions().0;
+            let squares = xs
                 .iter()
-                .zip(max)
-                .fold(sound, |sound, (min, max)| sound & (min <= max));
-        }
+                .zip(ys)
+                .zip(zs)
+                .map(|((x, y), z)| x * x + y * y + z * z);
+            every(squares, |square| (square - 1.0).abs() <= SPHERE_TOLERANCE)
+        } else {
+            let (min, max) = self.coordinates.split_at(self.coordinates.len() / 2);
+            every(min.iter().zip(max), |(&min, &max)| {
+                (-COORDINATE_LIMIT <= min) & (min <= max) & (max <= COORDINATE_LIMIT)
+            })
+        };
         if !sound {
             return Err(damaged(
                 header.block,
@@ -302,13 +311,13 @@ impl Node {
             self.offsets
                 .extend(offsets.iter().map(|&bytes| u16::from_le_bytes(bytes)));
             // The server takes the last block number as an order to extend the table.
-            every(&self.blocks, |block| block != Block::MAX)
+            every(&self.blocks, |&block| block != Block::MAX)
                 && every(&self.offsets, |offset| {
                     offset.wrapping_sub(1) < OFFSET_LIMIT
                 })
         } else {
             self.offsets.resize(header.count, 0);
-            every(&self.blocks, |block| {
+            every(&self.blocks, |&block| {
                 (block >= FIXED_BLOCKS) & (block != header.block)
             })
         };
@@ -375,6 +384,8 @@ impl Node {
 
 /// Like `all`, but without the early exit that would keep it from vector instructions.
 #[inline]
-fn every<T: Copy>(values: &[T], test: impl Fn(T) -> bool) -> bool {
-    values.iter().fold(true, |all, &value| all & test(value))
+fn every<T>(values: impl IntoIterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
+    values
+        .into_iter()
+        .fold(true, |all, value| all & test(value))
 }

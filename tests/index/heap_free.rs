@@ -39,10 +39,15 @@ fn plan_that_agrees(db: &mut Client, query: &str) -> String {
 #[test]
 fn counts_skip_the_table_in_every_form() {
     let mut db = tables();
+    db.run("SET enable_partitionwise_aggregate = on");
     for table in ["t", "parted"] {
         for query in [
             format!("SELECT count(*) FROM {table} WHERE g <@ (SELECT g FROM windows WHERE id = 1)"),
             format!("SELECT count(*) FROM {table} WHERE ST_Contains({WINDOW}, g)"),
+            format!(
+                "SELECT DISTINCT generate_series(count(*), count(*) + 1) FROM {table} WHERE g IS NULL ORDER BY 1"
+            ),
+            format!("SELECT 1 FROM {table} WHERE g IS NULL ORDER BY count(*)"),
             format!(
                 "SELECT count(*) FROM {table} WHERE ST_DWithin(g, geodetic_point(180, 60), 1e5) AND g && {WINDOW}"
             ),

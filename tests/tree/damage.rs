@@ -99,8 +99,10 @@ fn the_check_names_the_block_of_each_kind_of_damage() {
     sound.is_refused(leaf, "coordinates", |it| {
         it.set(leaf, COLUMNS, &f32::NAN.to_le_bytes())
     });
+    sound.is_refused(leaf, "coordinates", |it| it.set(leaf, COLUMNS, &[0; 4000]));
     sound.is_refused(leaf, "within its box", |it| {
-        it.set(leaf, COLUMNS, &1.5f32.to_le_bytes())
+        // The sign bits, which send the first point to its antipode.
+        (0..3).for_each(|axis| it.page(leaf)[COLUMNS + 4 * 452 * axis + 3] ^= 0x80);
     });
     sound.is_refused(leaf, "address", |it| it.set(leaf, POINT_OFFSETS, &[0, 0]));
     sound.is_refused(leaf, "address", |it| it.set(leaf, POINT_BLOCKS, &[255; 4]));

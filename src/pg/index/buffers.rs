@@ -107,11 +107,8 @@ impl Buffers {
     #[cold]
     fn raise(&self, error: &Error) -> ! {
         // SAFETY: the index is open.
-        let message = format!(
-            "index \"{}\" {}",
-            unsafe { name(self.index) },
-            error.message
-        );
+        let index = unsafe { name(self.index) };
+        let message = format!("index \"{index}\" {}", error.message);
         let named = Error::new(error.state, message);
         let named = error.detail.iter().fold(named, Error::with_detail);
         raise(error.hint.iter().fold(named, Error::with_hint))

@@ -60,8 +60,8 @@ struct State {
 /// # Safety
 /// `start` must point to `count` keys, unless that is 0.
 unsafe fn keys<'a>(start: *const ScanKeyData, count: i32) -> &'a [ScanKeyData] {
-    // SAFETY: the caller vouches for them.
     if count > 0 {
+        // SAFETY: the caller vouches for them.
         unsafe { std::slice::from_raw_parts(start, count as usize) }
     } else {
         &[]
