@@ -15,6 +15,8 @@ pub mod relate;
 
 pub mod prune;
 
+pub mod picture;
+
 pub mod rtree;
 
 #[cfg(feature = "server")]

@@ -4,6 +4,7 @@
 mod call;
 
 mod index;
+mod picture;
 mod query;
 mod value;
 
