@@ -4,8 +4,10 @@
 mod call;
 
 mod index;
+mod nodes;
 mod picture;
 mod query;
+mod rows;
 mod value;
 
 use pgrx::pg_guard;

@@ -1,6 +1,7 @@
 //! `first_flaw` against the OGC's rules checked by brute force.
 
 use atoll::relate::first_flaw;
+use atoll::sphere::Vec3;
 
 use crate::kit::case::Subject;
 use crate::kit::figure::{Figure, Kind};
@@ -45,6 +46,21 @@ fn a_flaw_is_found_on_the_shape_if_and_only_if_a_rule_is_broken() {
         let [text, _] =
             Sheet::random(random, Pen::REACH).lay([&figure, &Figure::empty(Kind::Point)])?;
         let subject = Subject::new(&text);
+        // Such edges may be a cut, which is excused: see tests/queries/validity.rs.
+        let is_on_180th_meridian = |[from, to]: &[Vec3; 2]| {
+            from != to
+                && [from, to]
+                    .iter()
+                    .all(|end| end.y.abs() < 1e-15 && end.x < 1e-15)
+        };
+        if windows::edges(&subject)
+            .into_iter()
+            .filter(is_on_180th_meridian)
+            .count()
+            > 1
+        {
+            return None;
+        }
         let flaw = first_flaw(subject.value.view()).unwrap();
         assert_eq!(
             flaw.is_none(),

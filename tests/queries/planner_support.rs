@@ -45,6 +45,30 @@ fn any_form_of_window_gets_the_index_with_no_hints() {
 }
 
 #[test]
+fn a_bitmap_scan_tests_each_row_once_and_still_rechecks_lossy_pages() {
+    let mut db = support::database();
+    db.run(
+        "CREATE TABLE t (id int, g geodetic) WITH (fillfactor = 10);
+         INSERT INTO t SELECT i, geodetic_point(i % 100, 0) FROM generate_series(1, 60000) i;
+         CREATE INDEX ON t USING atoll (g); ANALYZE t",
+    );
+    Scan::Bitmap.force(&mut db, "off");
+    let query = "SELECT count(id) FROM t WHERE ST_Within(g, geodetic_box(9.5, -1, 69.5, 1))";
+    db.run("SELECT atoll_stats_reset()");
+    assert_eq!(db.value::<i64>(query), 36_000);
+    let candidates: i64 = db.value("SELECT candidates FROM atoll_stats()");
+    assert!((36_000..=60_000).contains(&candidates), "{candidates}");
+
+    db.run("SET work_mem = '64kB'");
+    let plan = db.text(&format!("EXPLAIN ANALYZE {query}"));
+    assert!(
+        plan.contains("lossy=") && !plan.contains("Filter"),
+        "{plan:.2000}"
+    );
+    assert_eq!(db.value::<i64>(query), 36_000);
+}
+
+#[test]
 fn a_distance_or_pattern_may_be_a_parameter() {
     let mut db = scans::indexed_test_data();
     db.run("SET plan_cache_mode = force_generic_plan");

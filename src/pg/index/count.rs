@@ -12,8 +12,8 @@ use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{CustomScanState, List, NodeTag, Path, PlanState, PlannerInfo, RelOptInfo};
 use pgrx::{PgBox, pg_guard, pg_sys};
 
-use super::nodes::{allocate, list_of, members, tag};
-use super::{heap_free, is_atoll, scan, version};
+use super::{is_atoll, paths, scan, version};
+use crate::pg::nodes::{allocate, list_of, members, tag};
 
 const NAME: &CStr = c"AtollCount";
 
@@ -120,7 +120,7 @@ unsafe fn saving(path: *mut Path) -> f64 {
             }
             NodeTag::T_IndexPath
                 if (*path).pathtype == NodeTag::T_IndexOnlyScan
-                    && heap_free::is_ours((*path.cast::<pg_sys::IndexPath>()).indexinfo) =>
+                    && paths::is_ours((*path.cast::<pg_sys::IndexPath>()).indexinfo) =>
             {
                 SAVED_SHARE * pg_sys::cpu_tuple_cost * (*path).rows
             }

@@ -7,52 +7,19 @@
 
 use std::mem::replace;
 use std::ptr::null_mut;
-use std::sync::OnceLock;
 
-use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
-use pgrx::pg_sys::{IndexOptInfo, IndexPath, NodeTag, PlannerInfo, RelOptInfo, RestrictInfo};
-use pgrx::{pg_guard, pg_sys};
+use pgrx::pg_sys::{self, IndexOptInfo, IndexPath, NodeTag, PlannerInfo, RelOptInfo, RestrictInfo};
 
-use super::cost;
-use super::nodes::{allocate, list_of, members, tag};
-
-static EARLIER_HOOK: OnceLock<pg_sys::set_rel_pathlist_hook_type> = OnceLock::new();
-
-pub fn init() {
-    // SAFETY: a backend has one thread.
-    EARLIER_HOOK.get_or_init(|| unsafe {
-        (&raw mut pg_sys::set_rel_pathlist_hook).replace(Some(add_paths))
-    });
-}
+use crate::pg::nodes::{allocate, list_of, members, tag};
 
 /// # Safety
-/// `index` must be live.
-pub unsafe fn is_ours(index: *const IndexOptInfo) -> bool {
-    // SAFETY: the caller vouches for it.
-    unsafe { (*index).amcostestimate }
-        .is_some_and(|estimator| cost::is_ours(estimator as *const ()))
-}
-
-#[pg_guard]
-unsafe extern "C-unwind" fn add_paths(
-    root: *mut PlannerInfo,
-    rel: *mut RelOptInfo,
-    number: pg_sys::Index,
-    entry: *mut pg_sys::RangeTblEntry,
-) {
-    // SAFETY: the planner passes its own live structures.
+/// The planner must be making paths for the plain table `rel`, and `index` be one of ours on it.
+pub unsafe fn add_paths(root: *mut PlannerInfo, rel: *mut RelOptInfo, index: *const IndexOptInfo) {
+    let table = Table { root, rel };
+    // SAFETY: the caller vouches for all three.
     unsafe {
-        let table = Table { root, rel };
-        if pg_sys::enable_indexonlyscan && !(*entry).inh && (*entry).tablesample.is_null() {
-            for index in members::<IndexOptInfo>((*rel).indexlist) {
-                if is_ours(index) && table.may_skip_heap(index) {
-                    table.add_heap_free_paths(index);
-                }
-            }
-        }
-        // Last, so that an extension which prunes or wraps paths sees ours too.
-        if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
-            pg_guard_ffi_boundary(|| earlier(root, rel, number, entry));
+        if pg_sys::enable_indexonlyscan && table.may_skip_heap(index) {
+            table.add_heap_free_paths(index);
         }
     }
 }

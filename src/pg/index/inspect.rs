@@ -11,6 +11,7 @@ use super::buffers::{Buffers, name};
 use super::spill::{self, TemporaryFile};
 use super::{is_atoll, table, version};
 use crate::error::{Error, Result, SqlState};
+use crate::pg::rows::record;
 use crate::rtree::{self, RowCheck, Store, Summary, Tree};
 
 const LOCK: pg_sys::LOCKMODE = pg_sys::AccessShareLock as _;
@@ -197,17 +198,6 @@ sql_function! {
         let buffers = subject.buffers();
         let columns = info_columns(buffers.or_raise(rtree::summarize(&buffers)), buffers.blocks());
         subject.close();
-
-        let mut values = columns.map(|column| column.expect("a number is not NULL"));
-        let mut nulls = columns.map(|_| false);
-        let mut row_type = null_mut();
-        // SAFETY: the call is live, and its row type has as many columns as there are values.
-        unsafe {
-            pg_sys::get_call_result_type(call.info(), null_mut(), &mut row_type);
-            assert!(row_type.as_ref().is_some_and(|row_type| row_type.natts as usize == values.len()));
-            let row_type = pg_sys::BlessTupleDesc(row_type);
-            let row = pg_sys::heap_form_tuple(row_type, values.as_mut_ptr(), nulls.as_mut_ptr());
-            Ok(pg_sys::HeapTupleHeaderGetDatum((*row).t_data))
-        }
+        Ok(record(call, columns))
     }
 }

@@ -21,7 +21,7 @@ mod visibility;
 mod cost;
 mod count;
 mod heap_free;
-mod nodes;
+mod paths;
 
 mod inspect;
 
@@ -30,7 +30,7 @@ use pgrx::{PgBox, pg_sys};
 /// Installs what the method needs when the library loads.
 pub fn init() {
     options::init();
-    heap_free::init();
+    paths::init();
     count::init();
 }
 

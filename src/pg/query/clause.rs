@@ -6,6 +6,7 @@ use pgrx::{FromDatum, pg_sys};
 
 use super::condition::{Test, named_relation, word};
 use super::functions::metres;
+use crate::pg::nodes::members;
 use crate::prune::Condition;
 use crate::relate::{Metric, Relation};
 
@@ -53,18 +54,6 @@ pub struct Clause {
     pub question: Question,
     /// The two values, and then any further arguments.
     pub arguments: Vec<*mut pg_sys::Node>,
-}
-
-/// # Safety
-/// `list` must be NIL or a list of pointers.
-pub unsafe fn items(list: *mut pg_sys::List) -> Vec<*mut pg_sys::Node> {
-    // SAFETY: a list has `length` cells.
-    unsafe {
-        let length = list.as_ref().map_or(0, |list| list.length as usize);
-        (0..length)
-            .map(|at| (*(*list).elements.add(at)).ptr_value.cast())
-            .collect()
-    }
 }
 
 /// The symbol in our library behind a function. Anyone may name our estimators for an operator
@@ -140,7 +129,7 @@ impl Clause {
             ),
         };
         // SAFETY: the caller vouches for the list.
-        let arguments = unsafe { items(arguments) };
+        let arguments: Vec<_> = unsafe { members(arguments) }.collect();
         (arguments.len() == count).then_some(Self {
             function,
             question,

@@ -1,14 +1,12 @@
 //! What pruning has done in this connection, and what it works with.
 
 use std::cell::Cell;
-use std::ptr::null_mut;
 
-use pgrx::{IntoDatum, pg_sys};
+use pgrx::IntoDatum;
 
 use super::operand::cache_usage;
-use super::rows::Rows;
 use crate::geometry;
-use crate::pg::call::Call;
+use crate::pg::rows::{Rows, record};
 use crate::prune::{Operand, Step, Tally};
 use crate::sphere::{Circle, EARTH_RADIUS, LonLat, angle_of_chord};
 
@@ -31,26 +29,12 @@ pub fn add_tally(mut tally: Tally) {
     TALLY.set(tally);
 }
 
-/// The result of a function whose OUT parameters are these `bigint`s.
-fn record<const N: usize>(call: Call, counts: [u64; N]) -> pg_sys::Datum {
-    let mut values = counts.map(|count| pg_sys::Datum::from(count as i64));
-    let mut description = null_mut();
-    // SAFETY: the row is formed only if the declared one has as many columns.
-    unsafe {
-        pg_sys::get_call_result_type(call.info(), null_mut(), &mut description);
-        assert_eq!(description.as_ref().map(|row| row.natts as usize), Some(N));
-        let description = pg_sys::BlessTupleDesc(description);
-        let row =
-            pg_sys::heap_form_tuple(description, values.as_mut_ptr(), [false; N].as_mut_ptr());
-        pg_sys::HeapTupleHeaderGetDatum((*row).t_data)
-    }
-}
-
 sql_function! {
     fn atoll_stats(call) {
         let tally = TALLY.get();
         let [shrunk_circle, void_boxes, own_circle, subtree, exact] = tally.0;
-        Ok(record(call, [tally.candidates(), shrunk_circle, void_boxes, own_circle, subtree, exact]))
+        let counts = [tally.candidates(), shrunk_circle, void_boxes, own_circle, subtree, exact];
+        Ok(record(call, counts.map(|count| (count as i64).into_datum())))
     }
 
     fn atoll_stats_reset(_) {
@@ -60,7 +44,7 @@ sql_function! {
 
     fn atoll_cache_info(call) {
         let (shapes, bytes) = cache_usage();
-        Ok(record(call, [shapes as u64, bytes as u64]))
+        Ok(record(call, [shapes, bytes].map(|count| (count as i64).into_datum())))
     }
 
     fn atoll_circles(call) {

@@ -7,11 +7,12 @@ use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{self, Node};
 
 use super::analyze;
-use super::clause::{Clause, items, known_value, takes_any_condition};
+use super::clause::{Clause, known_value, takes_any_condition};
 use super::condition::with_decoded;
 use super::operand::Argument;
 use crate::error::Result;
 use crate::pg::call::{Call, OrRaise};
+use crate::pg::nodes::members;
 use crate::prune::{Condition, Operand, Summary};
 
 /// For a window that is not known until the query runs: small enough to choose the index.
@@ -52,7 +53,7 @@ unsafe fn estimate_operator(call: Call, join: *mut pg_sys::SpecialJoinInfo) -> R
         if let Some(clause) = Clause::new(function, arguments) {
             return Ok(estimate_clause(&context, &clause));
         }
-        if let [row, operand] = items(arguments)[..]
+        if let [row, operand] = members::<Node>(arguments).collect::<Vec<_>>()[..]
             && takes_any_condition(function)
             && let Some(operand) = known_value(root, operand)
             && let Some(summary) = column(root, row).summary

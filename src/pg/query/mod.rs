@@ -9,9 +9,6 @@ mod estimate;
 mod functions;
 pub mod keys;
 mod operand;
-#[allow(clippy::duplicate_mod)]
-#[path = "../value/rows.rs"]
-mod rows;
 mod settings;
 mod support;
 

@@ -8,6 +8,7 @@ use pgrx::{IntoDatum, is_a};
 use super::clause::{Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, strategy_of};
 use super::condition::name_of_relation;
 use super::estimate::{Context, estimate_clause};
+use crate::pg::nodes::list_of;
 use crate::prune::Condition;
 
 sql_function! {
@@ -89,7 +90,7 @@ unsafe fn index_condition(
         );
         pg_sys::set_opfuncid(condition.cast());
         request.lossy = false;
-        Some(list_of([condition.cast()]))
+        Some(list_of([condition]))
     }
 }
 
@@ -162,11 +163,4 @@ fn constructor(schema: pg_sys::Oid, types: &[pg_sys::Oid]) -> Option<pg_sys::Oid
         )
     };
     (function != pg_sys::InvalidOid).then_some(function)
-}
-
-fn list_of(nodes: impl IntoIterator<Item = *mut Node>) -> *mut pg_sys::List {
-    // SAFETY: the list starts as NIL and only ever holds pointers.
-    nodes.into_iter().fold(null_mut(), |list, node| unsafe {
-        pg_sys::lappend(list, node.cast())
-    })
 }

@@ -3,10 +3,10 @@
 use pgrx::{IntoDatum, pg_sys};
 
 use super::datum::varlena_of;
-use super::rows::Rows;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::{Geometry, Kind, Ordinates, Shape, Value, Vertex, compose};
 use crate::pg::call::Call;
+use crate::pg::rows::Rows;
 
 /// The vertex of a POINT, or `None` if it is EMPTY.
 fn vertex(call: Call) -> Result<Option<(Vertex, Ordinates)>> {

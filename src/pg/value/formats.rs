@@ -6,12 +6,12 @@ use pgrx::pg_sys::{self, Datum};
 use pgrx::{PgTryBuilder, direct_function_call_as_datum};
 
 use super::datum::varlena_of;
-use super::rows::Rows;
 use super::text::{cstring_of, from_utf8, to_utf8};
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
 use crate::geometry::{self, Options};
 use crate::pg::call::Call;
+use crate::pg::rows::Rows;
 
 /// The second and third arguments, which a cast does not have.
 fn options(call: Call) -> Options {

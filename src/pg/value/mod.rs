@@ -8,7 +8,6 @@ mod formats;
 mod io;
 mod make;
 mod measure;
-mod rows;
 mod text;
 
 pub use datum::{detoast, header};

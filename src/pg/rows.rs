@@ -1,10 +1,34 @@
-//! The result of a function that returns a set, kept by the server and spilled to disk as needed.
+//! Results that are rows.
+
+use std::ptr::null_mut;
 
 use pgrx::{PgMemoryContexts, pg_sys};
 
 use crate::error::Result;
 use crate::pg::call::Call;
 
+/// The result of a function with these OUT parameters, of the types that the script declares.
+pub fn record<const N: usize>(call: Call, columns: [Option<pg_sys::Datum>; N]) -> pg_sys::Datum {
+    let (mut values, mut nulls) = split_nulls(columns);
+    let mut description = null_mut();
+    // SAFETY: the row is formed only if the declared one has as many columns.
+    unsafe {
+        pg_sys::get_call_result_type(call.info(), null_mut(), &mut description);
+        assert_eq!(description.as_ref().map(|row| row.natts as usize), Some(N));
+        let description = pg_sys::BlessTupleDesc(description);
+        let row = pg_sys::heap_form_tuple(description, values.as_mut_ptr(), nulls.as_mut_ptr());
+        pg_sys::HeapTupleHeaderGetDatum((*row).t_data)
+    }
+}
+
+fn split_nulls<const N: usize>(
+    columns: [Option<pg_sys::Datum>; N],
+) -> ([pg_sys::Datum; N], [bool; N]) {
+    let values = columns.map(|column| column.unwrap_or(0.into()));
+    (values, columns.map(|column| column.is_none()))
+}
+
+/// The result of a function that returns a set, kept by the server and spilled to disk as needed.
 pub struct Rows {
     result: *mut pg_sys::ReturnSetInfo,
     scratch: pg_sys::MemoryContext,
@@ -44,8 +68,7 @@ impl Rows {
                 "the script declares these columns"
             );
             let row = PgMemoryContexts::For(self.scratch).switch_to(|_| columns())?;
-            let mut values = row.map(|column| column.unwrap_or(0.into()));
-            let mut nulls = row.map(|column| column.is_none());
+            let (mut values, mut nulls) = split_nulls(row);
             pg_sys::tuplestore_putvalues(
                 store,
                 description,

@@ -1,0 +1,80 @@
+//! The planner's hook for a table's paths, and the one change that bitmap paths need.
+
+use std::sync::OnceLock;
+
+use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
+use pgrx::pg_sys::{EquivalenceClass, IndexOptInfo, NodeTag, Path, PlannerInfo, RelOptInfo};
+use pgrx::{PgBox, pg_guard, pg_sys};
+
+use super::{cost, heap_free};
+use crate::pg::nodes::{members, tag};
+
+static EARLIER_HOOK: OnceLock<pg_sys::set_rel_pathlist_hook_type> = OnceLock::new();
+
+pub fn init() {
+    // SAFETY: a backend has one thread.
+    EARLIER_HOOK.get_or_init(|| unsafe {
+        (&raw mut pg_sys::set_rel_pathlist_hook).replace(Some(improve_paths))
+    });
+}
+
+/// # Safety
+/// `index` must be live.
+pub unsafe fn is_ours(index: *const IndexOptInfo) -> bool {
+    // SAFETY: the caller vouches for it.
+    unsafe { (*index).amcostestimate }
+        .is_some_and(|estimator| cost::is_ours(estimator as *const ()))
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn improve_paths(
+    root: *mut PlannerInfo,
+    rel: *mut RelOptInfo,
+    number: pg_sys::Index,
+    entry: *mut pg_sys::RangeTblEntry,
+) {
+    // SAFETY: the planner passes its own live structures, and a path's tag says which it is.
+    unsafe {
+        for index in members::<IndexOptInfo>((*rel).indexlist).filter(|&index| is_ours(index)) {
+            if !(*entry).inh && (*entry).tablesample.is_null() {
+                heap_free::add_paths(root, rel, index);
+            }
+        }
+        for path in members::<Path>((*rel).pathlist).chain(members((*rel).partial_pathlist)) {
+            if tag(path) == NodeTag::T_BitmapHeapPath {
+                drop_needless_filters((*path.cast::<pg_sys::BitmapHeapPath>()).bitmapqual);
+            }
+        }
+        // Last, so that an extension which prunes or wraps paths sees ours too.
+        if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
+            pg_guard_ffi_boundary(|| earlier(root, rel, number, entry));
+        }
+    }
+}
+
+/// A bitmap scan calls a function again on each row, even if its index condition was exact. It
+/// spares only a clause whose parent class is also that of an index clause, and compares those
+/// classes by address. So each such clause gets an empty class of its own.
+unsafe fn drop_needless_filters(bitmap: *mut Path) {
+    // SAFETY: the caller passes a live path, whose tag says which struct it is.
+    unsafe {
+        if tag(bitmap) == NodeTag::T_BitmapAndPath {
+            members((*bitmap.cast::<pg_sys::BitmapAndPath>()).bitmapquals)
+                .for_each(|part| drop_needless_filters(part));
+        }
+        let path = bitmap.cast::<pg_sys::IndexPath>();
+        if tag(bitmap) != NodeTag::T_IndexPath || !is_ours((*path).indexinfo) {
+            return;
+        }
+        for used in members::<pg_sys::IndexClause>((*path).indexclauses) {
+            let clause = (*used).rinfo;
+            if !(*used).lossy
+                && (*clause).parent_ec.is_null()
+                && tag((*clause).clause) == NodeTag::T_FuncExpr
+            {
+                let class = PgBox::<EquivalenceClass>::alloc_node(NodeTag::T_EquivalenceClass);
+                (*clause).parent_ec = class.into_pg();
+            }
+        }
+    }
+}
