@@ -91,7 +91,10 @@ fn check(first: &Value, second: &Value, case: &str) {
             distance.is_finite() && meet == (distance == 0.0),
             "{distance} {case}"
         );
-        assert!(relate::closest_point(&a, &b, Metric::Sphere).is_some(), "{case}");
+        assert!(
+            relate::closest_point(&a, &b, Metric::Sphere).is_some(),
+            "{case}"
+        );
     }
     relate::first_flaw(first.view()).unwrap();
 }

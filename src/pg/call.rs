@@ -1,11 +1,11 @@
-//! Exporting a Rust function to SQL, and raising our errors as the server's.
+//! Exporting a Rust function to SQL.
 //!
 //! The install script is kept by hand, so a function needs only its two symbols and a guard.
 
-use pgrx::pg_sys::panic::ErrorReport;
-use pgrx::{FromDatum, IntoDatum, PgLogLevel, PgSqlErrorCode, pg_sys};
+use pgrx::{FromDatum, IntoDatum, pg_sys};
 
-use crate::error::{Error, Result};
+use super::errors::{OrRaise, guard};
+use crate::error::Result;
 
 /// Exports `fn name(call) { … }` under `name`. The body returns `Result<impl IntoDatum>`, with
 /// `None` for NULL.
@@ -78,38 +78,10 @@ pub unsafe fn run<T: IntoDatum>(
     // SAFETY: this is the outermost Rust frame, where a panic must become a server error, and
     // the caller vouches for `info`.
     unsafe {
-        pg_sys::panic::pgrx_extern_c_guard(|| {
+        guard(|| {
             let result = body(Call(info)).or_raise().into_datum();
             (*info).isnull = result.is_none();
             result.unwrap_or(pg_sys::Datum::from(0))
         })
-    }
-}
-
-/// Raises `error` in the server, unwinding the Rust frames on the way.
-#[cold]
-pub fn raise(error: Error) -> ! {
-    // The server packs a SQLSTATE at six bits a character, the first lowest.
-    let characters = error.state.0.bytes().rev();
-    let code = characters.fold(0, |code, character| code << 6 | i32::from(character - b'0'));
-    let mut report = ErrorReport::new(PgSqlErrorCode::from(code), error.message.clone(), "atoll");
-    if let Some(detail) = &error.detail {
-        report = report.set_detail(detail.clone());
-    }
-    if let Some(hint) = &error.hint {
-        report = report.set_hint(hint.clone());
-    }
-    report.report(PgLogLevel::ERROR);
-    unreachable!("an ERROR does not return")
-}
-
-pub trait OrRaise<T> {
-    fn or_raise(self) -> T;
-}
-
-impl<T> OrRaise<T> for Result<T> {
-    #[inline]
-    fn or_raise(self) -> T {
-        self.unwrap_or_else(|error| raise(error))
     }
 }

@@ -3,6 +3,7 @@
 #[macro_use]
 mod call;
 
+mod errors;
 mod index;
 mod nodes;
 mod picture;

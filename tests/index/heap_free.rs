@@ -90,6 +90,21 @@ fn counts_skip_the_table_in_every_form() {
 }
 
 #[test]
+fn an_index_on_a_cast_that_does_nothing_still_counts() {
+    let mut db = support::database();
+    db.run(
+        "CREATE TABLE t AS SELECT geodetic_point(i % 50, 1)::geodetic(Point) AS g
+         FROM generate_series(1, 5000) i;
+         CREATE INDEX ON t USING atoll ((g::geodetic))",
+    );
+    db.run("VACUUM ANALYZE t");
+    assert_eq!(
+        db.text("SELECT count(*) FROM t WHERE g @@ 'POINT(3 1)'"),
+        "100"
+    );
+}
+
+#[test]
 fn a_query_that_reads_the_column_gets_its_values() {
     let mut db = tables();
     for table in [

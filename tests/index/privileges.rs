@@ -39,6 +39,28 @@ fn inspecting_an_index_takes_the_right_to_read_all_of_its_table() {
 }
 
 #[test]
+fn estimates_do_not_tell_where_hidden_rows_lie() {
+    let mut db = support::database();
+    compare::table(&mut db, 2000, POINT);
+    let rows = |db: &mut support::Database, lon: i32| {
+        let window = format!("geodetic_circle(geodetic_point({lon}, 60), 2e5, 4)");
+        let plan = db.text(&format!("EXPLAIN SELECT id FROM t WHERE g <@ {window}"));
+        plan.split(' ')
+            .find(|word| word.starts_with("rows="))
+            .unwrap()
+            .to_owned()
+    };
+    db.run("ANALYZE t");
+    assert_ne!(rows(&mut db, 180), rows(&mut db, 0));
+    db.run(
+        "CREATE ROLE estimate_visitor; GRANT SELECT ON t TO estimate_visitor;
+         ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY most ON t USING (id % 2 <> 0);
+         SET ROLE estimate_visitor",
+    );
+    assert_eq!(rows(&mut db, 180), rows(&mut db, 0));
+}
+
+#[test]
 fn the_check_runs_an_index_expression_as_the_owner_of_the_table() {
     let mut db = support::database();
     db.run(

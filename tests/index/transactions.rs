@@ -72,6 +72,40 @@ fn errors_in_mid_scan_leave_nothing_behind() {
 }
 
 #[test]
+fn a_users_own_error_passes_through_whole() {
+    let mut db = support::database();
+    compare::table(&mut db, 500, POINT);
+    db.run(
+        "CREATE FUNCTION picky(g geodetic) RETURNS geodetic IMMUTABLE LANGUAGE plpgsql AS $$
+         BEGIN
+           IF current_setting('picky.refuses', true) = 'on' THEN
+             RAISE 'refused' USING ERRCODE = 'U0001', COLUMN = 'g';
+           END IF;
+           RETURN g;
+         END $$;
+         CREATE FUNCTION picky_window() RETURNS geodetic STABLE LANGUAGE plpgsql AS
+         $$ BEGIN RETURN picky('POINT(1 1)'); END $$;
+         CREATE INDEX t_picky ON t USING atoll (picky(g));
+         SET picky.refuses = on; SET enable_seqscan = off",
+    );
+    for statement in [
+        "SELECT count(*) FROM t WHERE g <@ (SELECT picky_window())",
+        "SELECT id FROM t WHERE g <@ picky_window()",
+        "SELECT id FROM t ORDER BY picky(g) <-> 'POINT(1 1)' LIMIT 1",
+        "SELECT atoll_check('t_picky')",
+        "REINDEX INDEX t_picky",
+    ] {
+        // More often than the server's error stack is deep.
+        for _ in 0..6 {
+            let error = db.fails(statement, "U0001");
+            assert_eq!(error.column(), Some("g"), "{statement}");
+            assert!(error.where_().unwrap().contains("picky"), "{statement}");
+        }
+    }
+    compare::is_sound(&mut db);
+}
+
+#[test]
 fn serializable_transactions_that_skew_are_not_both_committed() {
     let mut db = support::database();
     compare::table(&mut db, 3000, POINT);

@@ -173,4 +173,6 @@ fn a_database_that_is_not_utf8() {
     let feature = r#"{"type": "Feature", "id": "Åland", "properties": {"n": "Jyväskylä"}}"#;
     let query = format!("SELECT id, properties ->> 'n' FROM geodetic_features('{feature}')");
     assert_eq!(latin.text(&query), "Åland|Jyväskylä");
+    let error = latin.fails("SELECT 'PÖINT(1 1)'::geodetic", "22P02");
+    assert!(error.detail().unwrap().contains("P\\u{d6}INT"), "{error}");
 }

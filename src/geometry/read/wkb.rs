@@ -121,8 +121,8 @@ impl<'a> Reader<'a> {
         let kind = Kind::from_code(code % 1000).filter(|_| code < 4000);
         let kind = kind.ok_or_else(|| unknown_type(code))?;
         let ordinates = Ordinates {
-            z: word & HAS_Z != 0 || code / 1000 & 1 != 0,
-            m: word & HAS_M != 0 || code / 1000 & 2 != 0,
+            z: word & HAS_Z != 0 || (code / 1000) & 1 != 0,
+            m: word & HAS_M != 0 || (code / 1000) & 2 != 0,
         };
         let srid = match word & HAS_SRID {
             0 => None,

@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 
 use super::version;
 use crate::error::{Error, Result};
-use crate::pg::call::raise;
+use crate::pg::errors::raise;
+use crate::pg::value::to_utf8;
 use crate::rtree::{self, Block, Mode, PAGE_BYTES, Page, Patch, Store};
 
 const BLOCK_BYTES: usize = pg_sys::BLCKSZ as usize;
@@ -126,7 +127,7 @@ impl Buffers {
 pub unsafe fn name(relation: pg_sys::Relation) -> String {
     // SAFETY: a name ends in a zero byte.
     let name = unsafe { CStr::from_ptr((*(*relation).rd_rel).relname.data.as_ptr()) };
-    name.to_string_lossy().into_owned()
+    to_utf8(name.to_bytes()).map_or_else(|_| name.to_string_lossy().into_owned(), str::to_owned)
 }
 
 /// A pinned and locked buffer.

@@ -9,6 +9,7 @@ use pgrx::{PgBox, pg_guard, pg_sys};
 use super::buffers::Buffers;
 use super::spill::{self, TemporaryFile};
 use super::{options, table};
+use crate::pg::errors::guard;
 use crate::rtree::{self, Loader};
 
 // The server's own first phase is 1.
@@ -32,35 +33,36 @@ fn report(column: u32, value: i64) {
     unsafe { pg_sys::pgstat_progress_update_param(column as _, value) }
 }
 
-#[pg_guard]
 pub unsafe extern "C-unwind" fn build(
     table: pg_sys::Relation,
     index: pg_sys::Relation,
     info: *mut pg_sys::IndexInfo,
 ) -> *mut pg_sys::IndexBuildResult {
-    let mut loader = Loader::new(TemporaryFile::default(), spill::budget());
-    let mut entries = 0;
     // SAFETY: the server passes open relations, of which the index is new and ours alone.
     unsafe {
-        report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
-        let rows = table::each_row(table, index, info, null_mut(), |key, row| {
-            loader.push(key, row);
-            entries += 1;
-        });
+        guard(|| {
+            let mut loader = Loader::new(TemporaryFile::default(), spill::budget());
+            let mut entries = 0;
+            report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
+            let rows = table::each_row(table, index, info, null_mut(), |key, row| {
+                loader.push(key, row);
+                entries += 1;
+            });
 
-        report(pg_sys::PROGRESS_CREATEIDX_TUPLES_TOTAL, entries);
-        report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, WRITING);
-        let buffers = Buffers::for_build(index, ForkNumber::MAIN_FORKNUM);
-        let progress = |done| report(pg_sys::PROGRESS_CREATEIDX_TUPLES_DONE, done as i64);
-        buffers.or_raise(loader.finish(&buffers, options::fill_percent(index), progress));
-        if buffers.needs_wal() {
-            buffers.log_all();
-        }
+            report(pg_sys::PROGRESS_CREATEIDX_TUPLES_TOTAL, entries);
+            report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, WRITING);
+            let buffers = Buffers::for_build(index, ForkNumber::MAIN_FORKNUM);
+            let progress = |done| report(pg_sys::PROGRESS_CREATEIDX_TUPLES_DONE, done as i64);
+            buffers.or_raise(loader.finish(&buffers, options::fill_percent(index), progress));
+            if buffers.needs_wal() {
+                buffers.log_all();
+            }
 
-        let mut result = PgBox::<pg_sys::IndexBuildResult>::alloc0();
-        result.heap_tuples = rows;
-        result.index_tuples = entries as f64;
-        result.into_pg()
+            let mut result = PgBox::<pg_sys::IndexBuildResult>::alloc0();
+            result.heap_tuples = rows;
+            result.index_tuples = entries as f64;
+            result.into_pg()
+        })
     }
 }
 

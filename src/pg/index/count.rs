@@ -8,11 +8,11 @@ use std::ffi::{CStr, c_void};
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 
-use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{CustomScanState, List, NodeTag, Path, PlanState, PlannerInfo, RelOptInfo};
 use pgrx::{PgBox, pg_guard, pg_sys};
 
 use super::{is_atoll, paths, scan, version};
+use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::nodes::{allocate, list_of, members, tag};
 
 const NAME: &CStr = c"AtollCount";
@@ -57,7 +57,6 @@ pub fn init() {
     });
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn add_path(
     root: *mut PlannerInfo,
     stage: pg_sys::UpperRelationKind::Type,
@@ -67,23 +66,25 @@ unsafe extern "C-unwind" fn add_path(
 ) {
     // SAFETY: the planner passes its own live structures.
     unsafe {
-        if stage == pg_sys::UpperRelationKind::UPPERREL_GROUP_AGG {
-            let cost = |&child: &*mut Path| (*child).total_cost - saving(child);
-            let children = members::<Path>((*input).pathlist);
-            let children =
-                children.filter(|&child| (*child).param_info.is_null() && saving(child) > 0.0);
-            if let Some(child) = children.min_by(|a, b| cost(a).total_cmp(&cost(b)))
-                && let Some(counts) = bare_counts(root, output)
-            {
-                pg_sys::add_path(
-                    output,
-                    count_path(root, output, child, counts, cost(&child)),
-                );
+        guard(|| {
+            if stage == pg_sys::UpperRelationKind::UPPERREL_GROUP_AGG {
+                let cost = |&child: &*mut Path| (*child).total_cost - saving(child);
+                let children = members::<Path>((*input).pathlist);
+                let children =
+                    children.filter(|&child| (*child).param_info.is_null() && saving(child) > 0.0);
+                if let Some(child) = children.min_by(|a, b| cost(a).total_cmp(&cost(b)))
+                    && let Some(counts) = bare_counts(root, output)
+                {
+                    pg_sys::add_path(
+                        output,
+                        count_path(root, output, child, counts, cost(&child)),
+                    );
+                }
             }
-        }
-        if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
-            pg_guard_ffi_boundary(|| earlier(root, stage, input, output, extra));
-        }
+            if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
+                foreign(|| earlier(root, stage, input, output, extra));
+            }
+        })
     }
 }
 
@@ -199,7 +200,6 @@ unsafe extern "C-unwind" fn create_state(_plan: *mut pg_sys::CustomScan) -> *mut
     state.into_pg().cast()
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn begin(
     node: *mut CustomScanState,
     executor: *mut pg_sys::EState,
@@ -207,40 +207,43 @@ unsafe extern "C-unwind" fn begin(
 ) {
     // SAFETY: the node comes from `create_state`, and its plan from `plan`.
     unsafe {
-        let plan = (*node).ss.ps.plan.cast::<pg_sys::CustomScan>();
-        let child = members((*plan).custom_plans)
-            .next()
-            .expect("a count has a child");
-        let child = pg_sys::ExecInitNode(child, executor, flags);
-        (*node).custom_ps = list_of([child]);
-        (*node.cast::<CountState>()).child = child;
+        guard(|| {
+            let plan = (*node).ss.ps.plan.cast::<pg_sys::CustomScan>();
+            let child = members((*plan).custom_plans)
+                .next()
+                .expect("a count has a child");
+            let child = foreign(|| unwrapped::ExecInitNode(child, executor, flags));
+            (*node).custom_ps = list_of([child]);
+            (*node.cast::<CountState>()).child = child;
+        })
     }
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn run(node: *mut CustomScanState) -> *mut pg_sys::TupleTableSlot {
     // SAFETY: the node has begun, and its result is a virtual slot of `int8` columns.
     unsafe {
-        let state = node.cast::<CountState>();
-        if std::mem::replace(&mut (*state).is_done, true) {
-            return null_mut();
-        }
-        let child = (*state).child;
-        // The executor takes a predicate lock on each table block that it skips.
-        let in_bulk = pg_sys::XactIsoLevel != pg_sys::XACT_SERIALIZABLE as i32;
-        let mut count = 0;
-        while gives_row(child) {
-            count += 1 + if in_bulk { count_rest(child) } else { 0 };
-        }
+        guard(|| {
+            let state = node.cast::<CountState>();
+            if std::mem::replace(&mut (*state).is_done, true) {
+                return null_mut();
+            }
+            let child = (*state).child;
+            // The executor takes a predicate lock on each table block that it skips.
+            let in_bulk = pg_sys::XactIsoLevel != pg_sys::XACT_SERIALIZABLE as i32;
+            let mut count = 0;
+            while gives_row(child) {
+                count += 1 + if in_bulk { count_rest(child) } else { 0 };
+            }
 
-        let slot = (*node).ss.ps.ps_ResultTupleSlot;
-        let clear = (*(*slot).tts_ops).clear.expect("a slot can be cleared");
-        pg_guard_ffi_boundary(|| clear(slot));
-        for column in 0..(*(*slot).tts_tupleDescriptor).natts as usize {
-            (*slot).tts_values.add(column).write(count.into());
-            (*slot).tts_isnull.add(column).write(false);
-        }
-        pg_sys::ExecStoreVirtualTuple(slot)
+            let slot = (*node).ss.ps.ps_ResultTupleSlot;
+            let clear = (*(*slot).tts_ops).clear.expect("a slot can be cleared");
+            foreign(|| clear(slot));
+            for column in 0..(*(*slot).tts_tupleDescriptor).natts as usize {
+                (*slot).tts_values.add(column).write(count.into());
+                (*slot).tts_isnull.add(column).write(false);
+            }
+            pg_sys::ExecStoreVirtualTuple(slot)
+        })
     }
 }
 
@@ -249,10 +252,10 @@ unsafe fn gives_row(node: *mut PlanState) -> bool {
     // SAFETY: the caller passes a node that has begun.
     unsafe {
         if !(*node).chgParam.is_null() {
-            pg_sys::ExecReScan(node);
+            foreign(|| unwrapped::ExecReScan(node));
         }
         let next = (*node).ExecProcNode.expect("a node can be run");
-        let slot = pg_guard_ffi_boundary(|| next(node));
+        let slot = foreign(|| next(node));
         !slot.is_null() && u32::from((*slot).tts_flags) & pg_sys::TTS_FLAG_EMPTY == 0
     }
 }
@@ -285,19 +288,20 @@ unsafe fn count_rest(node: *mut PlanState) -> u64 {
     }
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn rescan(node: *mut CustomScanState) {
     // SAFETY: the node has begun.
     unsafe {
-        let state = &mut *node.cast::<CountState>();
-        state.is_done = false;
-        if !state.node.ss.ps.chgParam.is_null() {
-            pg_sys::UpdateChangedParamSet(state.child, state.node.ss.ps.chgParam);
-        }
-        // A child whose parameters changed is rescanned when it is next run.
-        if (*state.child).chgParam.is_null() {
-            pg_sys::ExecReScan(state.child);
-        }
+        guard(|| {
+            let state = &mut *node.cast::<CountState>();
+            state.is_done = false;
+            if !state.node.ss.ps.chgParam.is_null() {
+                pg_sys::UpdateChangedParamSet(state.child, state.node.ss.ps.chgParam);
+            }
+            // A child whose parameters changed is rescanned when it is next run.
+            if (*state.child).chgParam.is_null() {
+                foreign(|| unwrapped::ExecReScan(state.child));
+            }
+        })
     }
 }
 

@@ -10,6 +10,7 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, IndexOptInfo, IndexPath, NodeTag, PlannerInfo, RelOptInfo, RestrictInfo};
 
+use crate::pg::errors::{foreign, unwrapped};
 use crate::pg::nodes::{allocate, list_of, members, tag};
 
 /// # Safety
@@ -51,7 +52,10 @@ impl Table {
     unsafe fn may_skip_heap(self, index: *const IndexOptInfo) -> bool {
         // SAFETY: see the type.
         unsafe {
-            if pg_sys::is_dummy_rel(self.rel) {
+            // Clauses match an index on a cast that does nothing, but then cannot find its column.
+            let is_relabelled = members::<pg_sys::Node>((*index).indexprs)
+                .any(|key| tag(key) == NodeTag::T_RelabelType);
+            if is_relabelled || pg_sys::is_dummy_rel(self.rel) {
                 return false;
             }
             let column = *(*index).indexkeys;
@@ -118,7 +122,7 @@ impl Table {
             let indexes = replace(&mut (*rel).indexlist, list_of([copy]));
             let whole = replace(&mut (*rel).pathlist, null_mut());
             let partial = replace(&mut (*rel).partial_pathlist, null_mut());
-            pg_sys::create_index_paths(self.root, rel);
+            foreign(|| unwrapped::create_index_paths(self.root, rel));
             (*copy).ncolumns = 1;
             (*rel).indexlist = indexes;
             let whole = replace(&mut (*rel).pathlist, whole);

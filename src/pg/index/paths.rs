@@ -2,11 +2,11 @@
 
 use std::sync::OnceLock;
 
-use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{EquivalenceClass, IndexOptInfo, NodeTag, Path, PlannerInfo, RelOptInfo};
-use pgrx::{PgBox, pg_guard, pg_sys};
+use pgrx::{PgBox, pg_sys};
 
 use super::{cost, heap_free};
+use crate::pg::errors::{foreign, guard};
 use crate::pg::nodes::{members, tag};
 
 static EARLIER_HOOK: OnceLock<pg_sys::set_rel_pathlist_hook_type> = OnceLock::new();
@@ -26,7 +26,6 @@ pub unsafe fn is_ours(index: *const IndexOptInfo) -> bool {
         .is_some_and(|estimator| cost::is_ours(estimator as *const ()))
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn improve_paths(
     root: *mut PlannerInfo,
     rel: *mut RelOptInfo,
@@ -35,20 +34,22 @@ unsafe extern "C-unwind" fn improve_paths(
 ) {
     // SAFETY: the planner passes its own live structures, and a path's tag says which it is.
     unsafe {
-        for index in members::<IndexOptInfo>((*rel).indexlist).filter(|&index| is_ours(index)) {
-            if !(*entry).inh && (*entry).tablesample.is_null() {
-                heap_free::add_paths(root, rel, index);
+        guard(|| {
+            for index in members::<IndexOptInfo>((*rel).indexlist).filter(|&index| is_ours(index)) {
+                if !(*entry).inh && (*entry).tablesample.is_null() {
+                    heap_free::add_paths(root, rel, index);
+                }
             }
-        }
-        for path in members::<Path>((*rel).pathlist).chain(members((*rel).partial_pathlist)) {
-            if tag(path) == NodeTag::T_BitmapHeapPath {
-                drop_needless_filters((*path.cast::<pg_sys::BitmapHeapPath>()).bitmapqual);
+            for path in members::<Path>((*rel).pathlist).chain(members((*rel).partial_pathlist)) {
+                if tag(path) == NodeTag::T_BitmapHeapPath {
+                    drop_needless_filters((*path.cast::<pg_sys::BitmapHeapPath>()).bitmapqual);
+                }
             }
-        }
-        // Last, so that an extension which prunes or wraps paths sees ours too.
-        if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
-            pg_guard_ffi_boundary(|| earlier(root, rel, number, entry));
-        }
+            // Last, so that an extension which prunes or wraps paths sees ours too.
+            if let Some(&Some(earlier)) = EARLIER_HOOK.get() {
+                foreign(|| earlier(root, rel, number, entry));
+            }
+        })
     }
 }
 

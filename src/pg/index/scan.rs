@@ -12,6 +12,7 @@ use super::memory::Context;
 use super::nearest::Neighbours;
 use super::table::{self, Rows};
 use super::version;
+use crate::pg::errors::guard;
 use crate::pg::query::keys::Conditions;
 use crate::rtree::filter::Match;
 use crate::rtree::{RowId, Scope};
@@ -223,46 +224,43 @@ pub unsafe extern "C-unwind" fn rescan(
     }
 }
 
-#[pg_guard]
 pub unsafe extern "C-unwind" fn get_tuple(
     scan: IndexScanDesc,
     _direction: pg_sys::ScanDirection::Type,
 ) -> bool {
     // SAFETY: the server passes a scan from `begin`.
     unsafe {
-        let state = State::started(scan);
-        let row = match &mut state.neighbours {
-            None => state.matches.next(&mut state.source),
-            Some(neighbours) => neighbours.next(&mut state.source),
-        };
-        row.map(|row| (*scan).xs_heaptid = table::item_pointer(row))
-            .is_some()
+        guard(|| {
+            let state = State::started(scan);
+            let row = match &mut state.neighbours {
+                None => state.matches.next(&mut state.source),
+                Some(neighbours) => neighbours.next(&mut state.source),
+            };
+            row.map(|row| (*scan).xs_heaptid = table::item_pointer(row))
+                .is_some()
+        })
     }
 }
 
-#[pg_guard]
 pub unsafe extern "C-unwind" fn get_bitmap(
     scan: IndexScanDesc,
     bitmap: *mut pg_sys::TIDBitmap,
 ) -> i64 {
-    // SAFETY: the server passes a scan from `begin`.
-    let State {
-        source, matches, ..
-    } = unsafe { State::started(scan) };
-    let (mut pointers, recheck) = (Vec::new(), source.recheck);
-    matches.drain(source, |rows| {
-        pointers.clear();
-        pointers.extend(rows.iter().copied().map(table::item_pointer));
-        // SAFETY: the server passes a bitmap, and a leaf's rows are few.
-        unsafe {
-            pg_sys::tbm_add_tuples(
-                bitmap,
-                pointers.as_mut_ptr(),
-                pointers.len() as i32,
-                recheck,
-            )
-        };
-    }) as i64
+    // SAFETY: the server passes a scan from `begin` and a bitmap, and a leaf's rows are few.
+    unsafe {
+        guard(|| {
+            let State {
+                source, matches, ..
+            } = State::started(scan);
+            let (mut pointers, recheck) = (Vec::new(), source.recheck);
+            matches.drain(source, |rows| {
+                pointers.clear();
+                pointers.extend(rows.iter().copied().map(table::item_pointer));
+                let count = pointers.len() as i32;
+                pg_sys::tbm_add_tuples(bitmap, pointers.as_mut_ptr(), count, recheck);
+            }) as i64
+        })
+    }
 }
 
 /// Runs an index-only scan to its end, and returns how many more rows it would have given the

@@ -8,7 +8,7 @@ use pgrx::pg_sys::{BlockIdData, Datum, ItemPointerData};
 use pgrx::{pg_guard, pg_sys};
 
 use super::memory::Context;
-use crate::pg::call::OrRaise;
+use crate::pg::errors::{OrRaise, foreign, unwrapped};
 use crate::pg::value;
 use crate::rtree::{Key, RowId};
 use crate::sphere::Position;
@@ -83,7 +83,7 @@ pub unsafe fn each_row<F: FnMut(Key, RowId)>(
         let run = (*(*table).rd_tableam)
             .index_build_range_scan
             .expect(HAS_CALLBACK);
-        pg_guard_ffi_boundary(|| {
+        foreign(|| {
             run(
                 table,
                 index,
@@ -204,13 +204,10 @@ impl Rows {
         // SAFETY: the slot holds the row, and the index has one column.
         unsafe {
             let result = self.scratch.within(|| {
-                pg_sys::FormIndexDatum(
-                    self.info,
-                    self.slot,
-                    self.executor,
-                    &mut value,
-                    &mut is_null,
-                );
+                let (info, slot, executor) = (self.info, self.slot, self.executor);
+                foreign(|| {
+                    unwrapped::FormIndexDatum(info, slot, executor, &mut value, &mut is_null)
+                });
                 judge((!is_null).then_some(value))
             });
             self.scratch.reset();

@@ -9,7 +9,7 @@ use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::{pg_guard, pg_sys};
 
 use crate::interrupt;
-use crate::pg::call::OrRaise;
+use crate::pg::errors::OrRaise;
 use crate::pg::value::header;
 use crate::prune::Summary;
 

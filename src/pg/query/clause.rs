@@ -6,6 +6,7 @@ use pgrx::{FromDatum, pg_sys};
 
 use super::condition::{Test, named_relation, word};
 use super::functions::metres;
+use crate::pg::errors::{foreign, unwrapped};
 use crate::pg::nodes::members;
 use crate::prune::Condition;
 use crate::relate::{Metric, Relation};
@@ -100,7 +101,7 @@ pub unsafe fn known_value(
         let node = if root.is_null() {
             node
         } else {
-            pg_sys::estimate_expression_value(root, node)
+            foreign(|| unwrapped::estimate_expression_value(root, node))
         };
         let constant =
             pgrx::is_a(node, pg_sys::NodeTag::T_Const).then(|| &*node.cast::<pg_sys::Const>())?;

@@ -11,7 +11,8 @@ use super::clause::{Clause, known_value, takes_any_condition};
 use super::condition::with_decoded;
 use super::operand::Argument;
 use crate::error::Result;
-use crate::pg::call::{Call, OrRaise};
+use crate::pg::call::Call;
+use crate::pg::errors::OrRaise;
 use crate::pg::nodes::members;
 use crate::prune::{Condition, Operand, Summary};
 
@@ -149,7 +150,8 @@ unsafe fn column(root: *mut pg_sys::PlannerInfo, expression: *mut Node) -> Colum
     // SAFETY: the statistics row is released as the server says, after its summary is copied out.
     unsafe {
         pg_sys::examine_variable(root, expression, 0, &mut variable);
-        let summary = analyze::summary(variable.statsTuple);
+        // An estimate would tell where rows lie that the user may not see.
+        let summary = analyze::summary(variable.statsTuple).filter(|_| variable.acl_ok);
         if let Some(release) = variable.freefunc.filter(|_| !variable.statsTuple.is_null()) {
             pg_guard_ffi_boundary(|| release(variable.statsTuple));
         }

@@ -11,7 +11,7 @@ use super::operand::Argument;
 use super::settings::method;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::Header;
-use crate::pg::call::OrRaise;
+use crate::pg::errors::OrRaise;
 use crate::prune::page::{BoxColumns, Filter, Match, PositionColumns, Ruler};
 use crate::prune::{self, Operand, Scan, Window, WindowRuler};
 use crate::relate::Metric;

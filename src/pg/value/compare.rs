@@ -8,7 +8,8 @@ use pgrx::pg_sys::{Datum, SortSupport, SortSupportData};
 
 use super::datum::{detoast, header};
 use crate::error::Result;
-use crate::pg::call::{Call, OrRaise};
+use crate::pg::call::Call;
+use crate::pg::errors::OrRaise;
 
 /// # Safety
 /// Both must be `geodetic`s.

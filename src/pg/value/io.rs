@@ -93,6 +93,8 @@ fn save_softly(call: Call, error: Error) -> Result<()> {
     use std::ffi::{c_char, c_int};
     use std::ptr::null;
 
+    use crate::pg::errors;
+
     unsafe extern "C-unwind" {
         fn errsave_start(context: *mut pg_sys::Node, domain: *const c_char) -> bool;
         fn errsave_finish(
@@ -113,11 +115,9 @@ fn save_softly(call: Call, error: Error) -> Result<()> {
     if !unsafe { pgrx::is_a(context, pg_sys::NodeTag::T_ErrorSaveContext) } {
         return Err(error);
     }
-    let characters = error.state.0.bytes().rev();
-    let code = characters.fold(0, |code, character| {
-        code << 6 | c_int::from(character - b'0')
-    });
-    let string = |text: &String| cstring_of(text.as_bytes()).cast_mut_ptr::<c_char>();
+    let code = errors::code(&error);
+    let string =
+        |text: &String| cstring_of(errors::wording(text).as_bytes()).cast_mut_ptr::<c_char>();
     let message = string(&error.message);
     let (detail, hint) = (
         error.detail.as_ref().map(string),

@@ -22,10 +22,10 @@ pub unsafe fn with_values<T>(
     make: impl FnOnce(&[Geometry]) -> Result<T>,
 ) -> Result<T> {
     let mut size = Size::default();
-    // SAFETY: the caller vouches for the datums.
-    datums
-        .clone()
-        .try_for_each(|datum| unsafe { size.add(datum) })?;
+    for datum in datums.clone() {
+        // SAFETY: the caller vouches for the datums.
+        unsafe { size.add(datum) }?;
+    }
     let (mut held, mut views) = (Vec::new(), Vec::new());
     limits::reserve(&mut held, size.values)?;
     limits::reserve(&mut views, size.values)?;

@@ -11,3 +11,4 @@ mod measure;
 mod text;
 
 pub use datum::{detoast, header};
+pub use text::to_utf8;

@@ -1,0 +1,125 @@
+//! Errors across the boundary: ours into the server, and the server's through our frames.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use pgrx::pg_sys::panic::{ErrorReport, pgrx_extern_c_guard};
+use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
+
+use crate::error::{Error, Result};
+
+/// The server packs a SQLSTATE at six bits a character, the first lowest.
+pub fn code(error: &Error) -> i32 {
+    let characters = error.state.0.bytes().rev();
+    characters.fold(0, |code, character| code << 6 | i32::from(character - b'0'))
+}
+
+/// Text that is sound in the database's encoding. Converting it could itself fail, so outside
+/// UTF-8 anything but ASCII is escaped.
+pub fn wording(text: &str) -> String {
+    // SAFETY: it only reads a setting.
+    if unsafe { pg_sys::GetDatabaseEncoding() } == pg_sys::pg_enc::PG_UTF8 as i32 {
+        return text.to_owned();
+    }
+    let escaped = |character: char| match character.is_ascii() {
+        true => character.to_string(),
+        false => character.escape_unicode().to_string(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+/// Raises `error` in the server, unwinding the Rust frames on the way.
+#[cold]
+pub fn raise(error: Error) -> ! {
+    let state = PgSqlErrorCode::from(code(&error));
+    let mut report = ErrorReport::new(state, wording(&error.message), "atoll");
+    if let Some(detail) = &error.detail {
+        report = report.set_detail(wording(detail));
+    }
+    if let Some(hint) = &error.hint {
+        report = report.set_hint(wording(hint));
+    }
+    report.report(PgLogLevel::ERROR);
+    unreachable!("an ERROR does not return")
+}
+
+pub trait OrRaise<T> {
+    fn or_raise(self) -> T;
+}
+
+impl<T> OrRaise<T> for Result<T> {
+    #[inline]
+    fn or_raise(self) -> T {
+        self.unwrap_or_else(|error| raise(error))
+    }
+}
+
+/// The panic for an error that is still on the server's own error stack.
+struct Pending;
+
+/// Calls server code that may run a user's function or another extension. pgrx would pass on a
+/// copy of its error that lacks the context, the fields and any custom SQLSTATE. This leaves the
+/// error where it is, as `PG_CATCH` does, for [`guard`] to throw again.
+///
+/// # Safety
+/// `call` must own nothing to drop and call no wrapper of pgrx, and a [`guard`] must be the
+/// nearest to catch a panic.
+#[inline]
+pub unsafe fn foreign<T>(call: impl FnOnce() -> T) -> T {
+    let mut result = None;
+    // SAFETY: a backend has one thread, and a jump skips only frames with nothing to drop.
+    unsafe {
+        let (handler, contexts) = (pg_sys::PG_exception_stack, pg_sys::error_context_stack);
+        let memory = pg_sys::CurrentMemoryContext;
+        let jumped = cee_scape::call_with_sigsetjmp(false, |target| {
+            pg_sys::PG_exception_stack = std::ptr::from_ref(target).cast_mut().cast();
+            result = Some(call());
+            0
+        });
+        (pg_sys::PG_exception_stack, pg_sys::error_context_stack) = (handler, contexts);
+        if jumped != 0 {
+            pg_sys::CurrentMemoryContext = memory;
+            resume_unwind(Box::new(Pending));
+        }
+    }
+    result.expect("the call returned")
+}
+
+/// `#[pg_guard]`, for a callback that may reach [`foreign`].
+///
+/// # Safety
+/// The caller must be the outermost Rust frame, and own nothing to drop.
+#[inline]
+pub unsafe fn guard<T>(work: impl FnOnce() -> T) -> T {
+    unsafe extern "C-unwind" {
+        fn pg_re_throw() -> !;
+    }
+    let unless_pending = || match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => Some(result),
+        Err(panic) if panic.is::<Pending>() => None,
+        Err(panic) => resume_unwind(panic),
+    };
+    // SAFETY: the caller vouches for the frames that the jump skips.
+    unsafe { pgrx_extern_c_guard(unless_pending).unwrap_or_else(|| pg_re_throw()) }
+}
+
+/// Server functions that may run users' code, without pgrx's wrappers, to call in [`foreign`].
+#[allow(improper_ctypes, reason = "these are the server's own types")]
+pub mod unwrapped {
+    use pgrx::pg_sys::{
+        Datum, EState, IndexInfo, Node, Plan, PlanState, PlannerInfo, RelOptInfo, TupleTableSlot,
+    };
+
+    unsafe extern "C-unwind" {
+        pub fn create_index_paths(root: *mut PlannerInfo, rel: *mut RelOptInfo);
+        pub fn estimate_expression_value(root: *mut PlannerInfo, node: *mut Node) -> *mut Node;
+        pub fn ExecInitNode(plan: *mut Plan, executor: *mut EState, flags: i32) -> *mut PlanState;
+        pub fn ExecReScan(node: *mut PlanState);
+        pub fn FormIndexDatum(
+            info: *mut IndexInfo,
+            slot: *mut TupleTableSlot,
+            executor: *mut EState,
+            values: *mut Datum,
+            nulls: *mut bool,
+        );
+    }
+}
