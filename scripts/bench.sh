@@ -5,7 +5,7 @@ find_server
 need_build_tools
 export ATOLL_BENCH=${ATOLL_BENCH:-$work/bench} ATOLL_STAGE=$stage
 
-# The development profile optimises the dependencies, and is the one the tests have built.
+# The client only sends queries, so it uses the profile that the tests have built.
 benchmark() {
   cargo bench --quiet --locked --profile dev --no-default-features --bench compare -- "$@"
 }

@@ -18,9 +18,9 @@ use projection::{Map, PIXEL};
 
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Role};
-use crate::prune::{self, Candidates, Condition, Method, Pruner, Window};
+use crate::prune::{self, Condition, Method, Window};
 use crate::relate::Relation;
-use crate::sphere::{Box3, Vec3};
+use crate::sphere::Vec3;
 
 /// A candidate less than this across is drawn as a dot.
 const LEAST_OUTLINE: f64 = 5.0 * PIXEL;
@@ -44,7 +44,7 @@ struct Layer {
 impl Picture {
     pub fn new(shape: Geometry, method: Method) -> Result<Self> {
         let window = Window::new(shape)?;
-        bring_out_circles(&window);
+        window.expect_many_candidates();
         let map = Map::around(&window);
         Ok(Self {
             window: (shape.header(), Rc::new(window)),
@@ -110,16 +110,6 @@ impl Picture {
             svg += &outcome.draw(&layer.dots, &layer.outlines);
         }
         Ok(svg + "</svg>\n" + &legend::draw(map_width, &census, self.method) + "</svg>\n")
-    }
-}
-
-/// `auto` tries interior circles only once it has seen many candidates, and a picture of a few
-/// should show them at work too. No step can learn anything else from a box of the whole globe.
-fn bring_out_circles(window: &Window) {
-    const MANY: usize = 1024;
-    let pruner = Pruner::new(window, None, Method::Auto);
-    for _ in 0..MANY {
-        pruner.mark_one(window, &Box3::WHOLE, Candidates::Boxes);
     }
 }
 

@@ -141,19 +141,18 @@ impl Square {
     #[inline(never)]
     fn circle(&self, face: usize, [column, row]: [u32; 2], shift: u32) -> Circle {
         let side = self.side / f64::from(1 << (DEPTH - shift));
-        let [u, v, w] = axes(face);
+        // As on the face whose axes are x, y and z. Only the centre needs turning to this face.
         let unit = |[across, up]: [f64; 2]| {
-            let mut at = [0.0; 3];
-            at[u] = self.corner[0] + (f64::from(column) + across) * side;
-            at[v] = self.corner[1] + (f64::from(row) + up) * side;
-            at[w] = if face.is_multiple_of(2) { 1.0 } else { -1.0 };
-            Vec3::from(at).normalized()
+            let u = self.corner[0] + (f64::from(column) + across) * side;
+            let v = self.corner[1] + (f64::from(row) + up) * side;
+            Vec3::new(u, v, if face.is_multiple_of(2) { 1.0 } else { -1.0 }).normalized()
         };
         let center = unit([0.5, 0.5]);
         let corners = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]];
         let farthest = corners.map(|corner| (unit(corner) - center).norm_squared());
+        let Vec3 { x: u, y: v, z: w } = center;
         Circle {
-            center,
+            center: [Vec3::new(w, u, v), Vec3::new(v, w, u), center][face / 2],
             chord: farthest.into_iter().fold(0.0, f64::max).sqrt()
                 + side * OVERHANG
                 + ROUNDING_MARGIN,

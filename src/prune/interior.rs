@@ -55,7 +55,7 @@ impl InteriorCircle {
         }
         let chord = shape.chord_to_path(center, shell) - ROUNDING_MARGIN;
         let is_void = |path: &Path| path.is_hole_of(shell);
-        let in_void = shape.visit_paths(&|bounds| bounds.contains_point(center), &mut |index| {
+        let in_void = shape.visit_paths(&Box3::between(center, center), &mut |index| {
             let encloses =
                 is_void(&shape.paths()[index as usize]) && shape.ring_encloses(index, Ray(center));
             if encloses {
@@ -89,7 +89,7 @@ impl InteriorCircle {
     ) -> ControlFlow<B> {
         let Circle { center, chord } = self.whole;
         let meets = |bounds: &Box3| bounds.gap_squared_to(center) <= chord * chord;
-        shape.visit_paths(&meets, &mut |path| {
+        shape.visit_wanted_paths(&self.whole.bounds(), &meets, &mut |path| {
             if shape.paths()[path as usize].is_hole_of(self.shell) {
                 visit(shape.path_bounds(path))?;
             }

@@ -230,11 +230,7 @@ impl Pass<'_> {
                         true => ControlFlow::Break(()),
                         false => ControlFlow::Continue(()),
                     };
-                if ball.holds(&bounds)
-                    && shape
-                        .visit_paths(&|void| void.overlaps(&bounds), stop_at_void)
-                        .is_continue()
-                {
+                if ball.holds(&bounds) && shape.visit_paths(&bounds, stop_at_void).is_continue() {
                     *mark = ClearOfVoidBoxes;
                 }
             }

@@ -12,8 +12,9 @@ use crate::geometry::Geometry;
 use crate::relate::{Element, Shape};
 use crate::sphere::{Box3, Circle, LonLat, Ray};
 
-/// `auto` waits for this many candidates before it pays for interior circles.
+/// `auto` pays for interior circles after this many candidates, and one more for every few vertices.
 const CANDIDATES_BEFORE_CIRCLES: usize = 64;
+const VERTICES_FOR_CANDIDATE: usize = 4;
 /// With more voids in a circle, the own circle is quicker than looking at their boxes.
 const FEW_VOIDS: usize = 16;
 /// `auto` drops a circle whose radius is less than this share of the window's diagonal.
@@ -134,12 +135,18 @@ impl Window {
         })
     }
 
+    /// Makes `auto` use interior circles from the first candidate.
+    pub fn expect_many_candidates(&self) {
+        self.candidates.set(usize::MAX);
+    }
+
     /// Notes more candidates, and gives the circles once there have been enough to pay for them.
     #[inline]
     pub(super) fn useful_circles(&self, candidates: usize) -> Option<&UsefulCircles> {
         self.candidates
             .set(self.candidates.get().saturating_add(candidates));
-        let is_time = self.shape.has_rings() && self.candidates.get() > CANDIDATES_BEFORE_CIRCLES;
+        let wait = CANDIDATES_BEFORE_CIRCLES + self.shape.vertex_count() / VERTICES_FOR_CANDIDATE;
+        let is_time = self.shape.has_rings() && self.candidates.get() > wait;
         is_time.then(|| self.useful.get_or_init(|| self.choose_circles()))
     }
 

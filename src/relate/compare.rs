@@ -6,10 +6,11 @@
 //! other shape, where it can only ever show a few cells. So the edges in contact are walked, and
 //! the others only while they could show a cell that the question still waits for.
 
+use std::cell::Cell;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
-use super::border::continues_shared_border;
+use super::border::Twins;
 use super::hierarchy::Run;
 use super::locate::Rings;
 use super::matrix::Location::{self, Boundary, Exterior, Interior};
@@ -206,14 +207,23 @@ impl<'a> Comparison<'a> {
         let (shape, other) = (self.shapes[small], self.shapes[large]);
         let mut shared = Vec::new();
         let mut distinct = 1024;
+        let border: Cell<Option<Twins>> = Cell::new(None);
         let mut walk_if_touched = |edge: Edge| {
+            if let Some(twins) = border
+                .get()
+                .and_then(|last| last.follow([shape, other], edge))
+            {
+                border.set(Some(twins));
+                touched[small].push(edge);
+                shared.push(twins.twin);
+                return Continue(());
+            }
             self.find_contacts(small, edge);
+            border.set(Twins::among([shape, other], edge, &self.contacts));
             let Some(&first_contact) = self.contacts.first() else {
                 return Continue(());
             };
-            let arc = shape.arc(edge);
-            let is_same = |&&contact: &&Edge| [arc, arc.reversed()].contains(&other.arc(contact));
-            shared.extend(self.contacts.iter().find(is_same));
+            shared.extend(border.get().map(|twins| twins.twin));
             touched[small].push(edge);
             touched[large].extend(&self.contacts);
             // There may be far more contacts than edges.
@@ -221,9 +231,7 @@ impl<'a> Comparison<'a> {
                 sort_edges(&mut touched[large]);
                 distinct = distinct.max(touched[large].len());
             }
-            if !continues_shared_border(shape, edge, other, &self.contacts) {
-                self.walk(small, edge)?;
-            }
+            self.walk(small, edge)?;
             // Some cells show only from the other shape's edges, so those get an early turn.
             if touched[small].len() >= 4
                 && touched[small].len().is_power_of_two()
@@ -234,8 +242,9 @@ impl<'a> Comparison<'a> {
             }
             Continue(())
         };
-        let is_near = |run: &Box3| other.may_have_edge_in(run);
+        let is_near = |run: &Box3| border.get().is_some() || other.may_have_edge_in(run);
         shape.visit_lowest_runs(
+            other.bounds().unwrap_or(&Box3::NOTHING),
             |_| true,
             is_near,
             |path, mut edges| edges.try_for_each(|vertex| walk_if_touched(Edge { vertex, path })),
@@ -249,6 +258,8 @@ impl<'a> Comparison<'a> {
             self.find_contacts(large, edge);
             self.walk(large, edge)?;
         }
+        touched[large].extend(shared);
+        sort_edges(&mut touched[large]);
         Continue(())
     }
 
@@ -266,7 +277,7 @@ impl<'a> Comparison<'a> {
             return Continue(());
         };
         let is_near = |run: &Box3| run.overlaps(bounds);
-        let stopped = shape.visit_paths(&is_near, &mut |index| {
+        let stopped = shape.visit_paths(bounds, &mut |index| {
             if !self.wants_any(owner, Interior) {
                 return Break(Continue(()));
             }
@@ -318,8 +329,10 @@ impl<'a> Comparison<'a> {
         let mut start = edges.start;
         while start < edges.end && self.findings.wants(owner, element, there) {
             interrupt::check();
-            if touched.next_if_eq(&start).is_some() {
-                start += 1;
+            if touched.peek() == Some(&start) {
+                while touched.next_if_eq(&start).is_some() {
+                    start += 1;
+                }
                 continue;
             }
             let next_contact = touched
@@ -394,7 +407,8 @@ impl<'a> Comparison<'a> {
 }
 
 fn sort_edges(edges: &mut Vec<Edge>) {
-    edges.sort_unstable_by_key(|edge| {
+    // The stable sort is quick on stretches that are in order, either way round.
+    edges.sort_by_key(|edge| {
         interrupt::check_at(edge.vertex as usize);
         edge.vertex
     });

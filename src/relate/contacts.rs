@@ -6,7 +6,7 @@
 
 use std::cell::{Cell, OnceCell};
 use std::convert::Infallible;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use super::hierarchy::arc_bounds;
 use super::partition::Partition;
@@ -47,29 +47,43 @@ impl Shape {
             let meets = |&edge: &Edge| wanted(self.path(edge.path)) && arc.meets(self.arc(edge));
             return near.into_iter().filter(meets).for_each(visit);
         }
-        let bounds = arc_bounds(arc);
         let work = Cell::new(0_usize);
-        let is_near = |run: &Box3| {
-            work.set(work.get() + 1);
-            run.overlaps(&bounds)
+        // Each box that is opened has about four more in it.
+        let count = |_: &Box3| {
+            work.set(work.get() + 4);
+            true
         };
-        let plane = Plane::through(arc.from, arc.to);
-        let ControlFlow::Continue(()) = self.visit_lowest_runs(wanted, is_near, |path, edges| {
-            work.set(work.get() + edges.len());
-            let vertices = &self.rays[edges.start as usize..=edges.end as usize];
-            let mut last_side = plane.sure_side(vertices[0]);
-            for (vertex, &next) in edges.zip(&vertices[1..]) {
-                let side = plane.sure_side(next);
-                let stays_aside =
-                    side == std::mem::replace(&mut last_side, side) && side != Sign::Zero;
-                let edge = Edge { vertex, path };
-                if !stays_aside && arc.meets(self.arc(edge)) {
-                    work.set(work.get() - 1);
-                    visit(edge);
-                }
-            }
-            ControlFlow::<Infallible>::Continue(())
-        });
+        let (near, plane) = (arc_bounds(arc), Plane::through(arc.from, arc.to));
+        let ControlFlow::Continue(()) =
+            self.visit_lowest_runs(&near, wanted, count, |path, edges| {
+                work.set(work.get() + edges.len());
+                self.edges_reaching(&plane, edges, |vertex| {
+                    let edge = Edge { vertex, path };
+                    if arc.meets(self.arc(edge)) {
+                        work.set(work.get() - 1);
+                        visit(edge);
+                    }
+                });
+                ControlFlow::<Infallible>::Continue(())
+            });
         waste.set(waste.get() + work.get().saturating_sub(FAIR_WORK));
+    }
+
+    /// Visits those of `edges` that do not surely stay on one side of `plane`.
+    #[inline]
+    pub(super) fn edges_reaching(
+        &self,
+        plane: &Plane,
+        edges: Range<u32>,
+        mut visit: impl FnMut(u32),
+    ) {
+        let vertices = &self.rays[edges.start as usize..=edges.end as usize];
+        let mut last_side = plane.sure_side(vertices[0]);
+        for (vertex, &next) in edges.zip(&vertices[1..]) {
+            let side = plane.sure_side(next);
+            if side != std::mem::replace(&mut last_side, side) || side == Sign::Zero {
+                visit(vertex);
+            }
+        }
     }
 }

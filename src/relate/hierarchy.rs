@@ -5,9 +5,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams};
 use smallvec::SmallVec;
 
+use super::groups::{Groups, Member};
 use super::shape::{Edge, Path, Shape};
 use crate::interrupt;
 use crate::sphere::{Arc, Box3, Extent};
@@ -15,7 +15,7 @@ use crate::sphere::{Arc, Box3, Extent};
 pub const EDGES_IN_RUN: usize = 8;
 const RUNS_IN_RUN: usize = 4;
 /// Up to this many paths are searched one by one.
-const PATHS_IN_GROUP: usize = 8;
+const FEW_PATHS: usize = 4;
 
 pub type Extents = SmallVec<[Extent; 8]>;
 
@@ -64,6 +64,17 @@ impl Run {
         }
     }
 
+    /// The lowest run that has the edge at `vertex`.
+    pub fn holding(path: &Path, vertex: u32) -> Self {
+        let mut run = Self::root(path);
+        while !run.is_lowest() {
+            run.level_start += ((path.edge_count - 1) >> run.shift) + 1;
+            run.shift -= Self::LEVEL_SHIFT;
+        }
+        run.index = (vertex - path.first_vertex) >> run.shift;
+        run
+    }
+
     #[inline]
     pub fn is_lowest(self) -> bool {
         self.shift == Self::LOWEST_SHIFT
@@ -94,67 +105,11 @@ impl Run {
     }
 }
 
-pub struct PathEntry {
-    bounds: Box3,
-    path: u32,
-}
-
-impl RTreeObject for PathEntry {
-    type Envelope = AABB<[f32; 3]>;
-
-    #[inline]
-    fn envelope(&self) -> Self::Envelope {
-        // The only code of ours that runs during a bulk load.
-        interrupt::check_at(self.path as usize);
-        AABB::from_corners(self.bounds.min, self.bounds.max)
-    }
-}
-
-struct GroupSize;
-
-impl RTreeParams for GroupSize {
-    const MIN_SIZE: usize = 2;
-    const MAX_SIZE: usize = PATHS_IN_GROUP;
-    const REINSERTION_COUNT: usize = 1;
-    type DefaultInsertionStrategy = RStarInsertionStrategy;
-}
-
-type Group = ParentNode<PathEntry>;
-
-#[inline]
-fn group_bounds(group: &Group) -> Box3 {
-    let envelope = group.envelope();
-    Box3 {
-        min: envelope.lower(),
-        max: envelope.upper(),
-    }
-}
-
-#[derive(Default)]
-pub struct PathTree(Option<RTree<PathEntry, GroupSize>>);
-
-impl PathTree {
-    pub fn new(shape: &Shape) -> Self {
-        let entries = (0..shape.paths.len() as u32).map(|path| PathEntry {
-            bounds: *shape.path_bounds(path),
-            path,
-        });
-        let is_worth_it = shape.paths.len() > PATHS_IN_GROUP;
-        Self(is_worth_it.then(|| RTree::bulk_load_with_params(entries.collect())))
-    }
-
-    pub fn memory(&self) -> usize {
-        // A node for each path, and about half as much again for the groups.
-        let paths = self.0.as_ref().map_or(0, RTree::size);
-        paths * size_of::<RTreeNode<PathEntry>>() * 3 / 2
-    }
-}
-
 /// Any level of the hierarchy, for searches that choose their own order.
 #[derive(Clone, Copy)]
-pub enum Node<'a> {
+pub enum Node {
     Whole,
-    Group(&'a Group),
+    Group(u32),
     Run(u32, Run),
     Edge(Edge),
 }
@@ -180,17 +135,36 @@ impl Shape {
         }
     }
 
-    /// Visits each path whose box is `wanted`. A box that holds a wanted one must be wanted.
+    pub(super) fn group_paths(&self) -> Groups {
+        match self.paths.len() {
+            ..=FEW_PATHS => Groups::default(),
+            count => Groups::new(count as u32, |path| self.path_bounds(path)),
+        }
+    }
+
+    /// Visits each path whose box overlaps `near`.
     #[inline]
     pub fn visit_paths<B>(
         &self,
+        near: &Box3,
+        visit: &mut impl FnMut(u32) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.visit_wanted_paths(near, &|_| true, visit)
+    }
+
+    /// The same, for boxes that are `wanted` too. A box that holds a wanted one must be wanted.
+    #[inline]
+    pub fn visit_wanted_paths<B>(
+        &self,
+        near: &Box3,
         wanted: &impl Fn(&Box3) -> bool,
         visit: &mut impl FnMut(u32) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        match &self.tree.0 {
-            Some(tree) => visit_group(tree.root(), wanted, visit),
+        let is_wanted = |bounds: &Box3| bounds.overlaps(near) && wanted(bounds);
+        match self.groups.root() {
+            Some(root) => self.groups.visit(root, near, wanted, visit),
             None => (0..self.paths.len() as u32)
-                .filter(|&path| wanted(self.path_bounds(path)))
+                .filter(|&path| is_wanted(self.path_bounds(path)))
                 .try_for_each(visit),
         }
     }
@@ -229,19 +203,22 @@ impl Shape {
         ControlFlow::Continue(())
     }
 
-    /// Visits the path and the edges of each lowest run that is `wanted`, each path's in order.
+    /// Visits the path and the edges of each lowest run that overlaps `near` and is `wanted`, each
+    /// path's in order.
     #[inline]
     pub(super) fn visit_lowest_runs<B>(
         &self,
+        near: &Box3,
         wanted_path: impl Fn(&Path) -> bool,
         wanted: impl Fn(&Box3) -> bool,
         mut visit: impl FnMut(u32, Range<u32>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        self.visit_paths(&wanted, &mut |index| {
+        self.visit_wanted_paths(near, &wanted, &mut |index| {
             let path = self.path(index);
             if !wanted_path(path) {
                 return ControlFlow::Continue(());
             }
+            let wanted = |run: &Box3| run.overlaps(near) && wanted(run);
             self.visit_runs(path, Run::root(path), &wanted, &mut |edges| {
                 visit(index, edges)
             })
@@ -251,36 +228,26 @@ impl Shape {
     /// Whether some lowest run's box overlaps `bounds`.
     #[inline]
     pub(super) fn may_have_edge_in(&self, bounds: &Box3) -> bool {
-        self.visit_lowest_runs(
-            |_| true,
-            |run| run.overlaps(bounds),
-            |_, _| ControlFlow::Break(()),
-        )
-        .is_break()
+        self.visit_lowest_runs(bounds, |_| true, |_| true, |_, _| ControlFlow::Break(()))
+            .is_break()
     }
 
     /// Calls `visit` with each child of `node` and the box of its edges.
-    pub(super) fn visit_children<'a>(
-        &'a self,
-        node: Node<'a>,
-        visit: &mut impl FnMut(Node<'a>, &Box3),
-    ) {
+    pub(super) fn visit_children(&self, node: Node, visit: &mut impl FnMut(Node, &Box3)) {
         let root_of = |path| {
             let run = Run::root(self.path(path));
             (Node::Run(path, run), *run.bounds(self))
         };
-        let mut visit_group = |group: &'a Group| {
-            for child in group.children() {
-                let (node, bounds) = match child {
-                    RTreeNode::Leaf(entry) => root_of(entry.path),
-                    RTreeNode::Parent(group) => (Node::Group(group), group_bounds(group)),
-                };
-                visit(node, &bounds);
+        match (node, self.groups.root()) {
+            (Node::Group(group), _) | (Node::Whole, Some(group)) => {
+                for (member, bounds) in self.groups.members(group) {
+                    let (node, bounds) = match member {
+                        Member::Path(path) => root_of(path),
+                        Member::Group(group) => (Node::Group(group), bounds),
+                    };
+                    visit(node, &bounds);
+                }
             }
-        };
-        match (node, &self.tree.0) {
-            (Node::Whole, Some(tree)) => visit_group(tree.root()),
-            (Node::Group(group), _) => visit_group(group),
             (Node::Whole, None) => (0..self.paths.len() as u32)
                 .map(root_of)
                 .for_each(|(node, bounds)| visit(node, &bounds)),
@@ -296,21 +263,4 @@ impl Shape {
             (Node::Edge(_), _) => {}
         }
     }
-}
-
-fn visit_group<B>(
-    group: &Group,
-    wanted: &impl Fn(&Box3) -> bool,
-    visit: &mut impl FnMut(u32) -> ControlFlow<B>,
-) -> ControlFlow<B> {
-    group.children().iter().try_for_each(|child| match child {
-        RTreeNode::Leaf(entry) if wanted(&entry.bounds) => {
-            interrupt::check_at(entry.path as usize);
-            visit(entry.path)
-        }
-        RTreeNode::Parent(group) if wanted(&group_bounds(group)) => {
-            visit_group(group, wanted, visit)
-        }
-        _ => ControlFlow::Continue(()),
-    })
 }

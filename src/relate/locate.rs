@@ -71,7 +71,7 @@ impl<F: FnMut(Edge, Arc) -> ControlFlow<()>> Survey<'_, F> {
         let (shape, near) = (self.shape, self.near);
         let overlaps = |bounds: &Box3| bounds.overlaps(near);
         let mut rings = Rings::default();
-        shape.visit_paths(&overlaps, &mut |index| {
+        shape.visit_paths(near, &mut |index| {
             let path = shape.path(index);
             if !path.element.is_ring() {
                 return shape.visit_runs(path, Run::root(path), &overlaps, &mut |edges| {

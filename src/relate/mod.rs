@@ -14,6 +14,7 @@ mod border;
 mod compare;
 mod contacts;
 mod distance;
+mod groups;
 mod hierarchy;
 mod locate;
 mod matrix;

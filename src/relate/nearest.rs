@@ -4,6 +4,7 @@
 
 use smallvec::SmallVec;
 
+use super::groups::GROUP_SIZE;
 use super::hierarchy::{Node, Run};
 use super::shape::{Path, Shape};
 use crate::interrupt;
@@ -33,17 +34,17 @@ impl Spot {
     }
 }
 
-type Children<'a> = SmallVec<[(f64, Node<'a>, Box3); 12]>;
+type Children = SmallVec<[(f64, Node, Box3); GROUP_SIZE]>;
 
 impl Shape {
     /// The children of `node` whose `gap_squared` is within `limit`, nearest first.
     #[inline]
-    fn nearest_children<'a>(
-        &'a self,
-        node: Node<'a>,
+    fn nearest_children(
+        &self,
+        node: Node,
         limit: f64,
         gap_squared: impl Fn(&Box3) -> f64,
-    ) -> Children<'a> {
+    ) -> Children {
         interrupt::check();
         let mut children = Children::new();
         self.visit_children(node, &mut |child, bounds| {
@@ -124,7 +125,7 @@ impl<'a> NearestPairs<'a> {
         search.pairs.into_iter().map(|(_, pair)| pair)
     }
 
-    fn descend(&mut self, nodes: [(Node<'a>, Box3); 2]) {
+    fn descend(&mut self, nodes: [(Node, Box3); 2]) {
         let opened = match nodes {
             [(Node::Edge(a), _), (Node::Edge(b), _)] => {
                 return self.compare(self.shapes[0].arc(a), self.shapes[1].arc(b));

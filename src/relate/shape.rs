@@ -3,12 +3,14 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use super::border::LoneEdges;
 use super::contacts::Contacts;
-use super::hierarchy::{self, PathTree};
+use super::groups::Groups;
+use super::hierarchy;
 use crate::error::Result;
 use crate::geometry::{self, Geometry, Role};
 use crate::interrupt;
-use crate::sphere::{Arc, Box3, Extent, LonLat, Position, Ray, Vec3};
+use crate::sphere::{Arc, Box3, Extent, LonLat, Position, Ray, Vec3, curve};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Element {
@@ -88,7 +90,8 @@ pub struct Shape {
     pub(super) rays: Vec<Ray>,
     pub(super) paths: Vec<Path>,
     pub(super) runs: Vec<Box3>,
-    pub(super) tree: PathTree,
+    pub(super) groups: Groups,
+    pub(super) lone_edges: LoneEdges,
     pub(super) contacts: Contacts,
     pub(super) reference_is_in_area: bool,
     pub(super) lacks_interior: OnceCell<bool>,
@@ -180,7 +183,8 @@ impl Shape {
         self.rays.capacity() * size_of::<Ray>()
             + self.paths.capacity() * size_of::<Path>()
             + self.runs.capacity() * size_of::<Box3>()
-            + self.tree.memory()
+            + self.groups.memory()
+            + self.lone_edges.memory()
             + self.contacts.memory()
     }
 }
@@ -276,7 +280,8 @@ impl Builder {
         // In this order neighbours on the globe mostly share a run.
         let keyed = rays.into_iter().map(|ray| {
             interrupt::check();
-            (z_order(ray.unit()), ray)
+            let unit = ray.unit();
+            (curve::key(&Box3::between(unit, unit)), ray)
         });
         let mut keyed: Vec<_> = keyed.collect();
         keyed.sort_unstable_by(|a, b| {
@@ -305,21 +310,8 @@ impl Builder {
             shape.paths.shrink_to_fit();
             shape.runs.shrink_to_fit();
         }
-        shape.tree = PathTree::new(&shape);
+        shape.groups = shape.group_paths();
         shape.reference_is_in_area = shape.rings_around_reference().is_area(&shape);
         shape
     }
-}
-
-/// The bits of the three coordinates, interleaved.
-fn z_order(unit: Vec3) -> u64 {
-    const BITS: u32 = 21;
-    let steps = f64::from((1u32 << BITS) - 1);
-    let cell = unit
-        .to_array()
-        .map(|value| ((value + 1.0) / 2.0 * steps) as u64);
-    (0..BITS).rev().fold(0, |key, bit| {
-        cell.iter()
-            .fold(key, |key, axis| key << 1 | (axis >> bit & 1))
-    })
 }

@@ -19,11 +19,6 @@ pub fn around(boxes: impl Iterator<Item = Box3>) -> Box3 {
 }
 
 #[inline]
-pub fn centre(extent: &Box3) -> [f32; 3] {
-    from_fn(|axis| (extent.min[axis] + extent.max[axis]) * 0.5)
-}
-
-#[inline]
 pub fn sides(extent: &Box3) -> [f32; 3] {
     from_fn(|axis| extent.max[axis] - extent.min[axis])
 }
@@ -53,15 +48,4 @@ pub fn overlap(a: &Box3, b: &Box3) -> f32 {
         max: from_fn(|axis| a.max[axis].min(b.max[axis])),
     };
     area(&shared)
-}
-
-/// The axis of the greatest of three values.
-pub fn greatest_axis([x, y, z]: [f32; 3]) -> usize {
-    if x >= y && x >= z {
-        0
-    } else if y >= z {
-        1
-    } else {
-        2
-    }
 }

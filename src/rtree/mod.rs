@@ -10,7 +10,6 @@ pub mod page;
 
 mod meta;
 
-mod curve;
 mod pack;
 mod sort;
 

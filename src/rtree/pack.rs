@@ -9,9 +9,10 @@ use super::entry::{Entry, Key, RowId, Tree, cover};
 use super::page::{Header, capacity};
 use super::sort::{Record, Sorter, Spill};
 use super::store::{Mode, Store};
-use super::{curve, extent, meta};
+use super::{extent, meta};
 use crate::error::Result;
 use crate::interrupt;
+use crate::sphere::curve;
 
 /// Inner pages keep this much whatever the leaves do: they are few, and height costs every scan.
 const INNER_FILL_PERCENT: usize = 90;
@@ -116,9 +117,9 @@ impl<S: Store> Packer<'_, S> {
         if pages == 1 {
             return self.write_page(level, records);
         }
-        let centre = |record: &Record| extent::centre(&record.entry.extent);
+        let centre = |record: &Record| record.entry.extent.centre();
         let spread = extent::around(records.iter().map(|record| extent::at(centre(record))));
-        let axis = extent::greatest_axis(extent::sides(&spread));
+        let axis = curve::greatest_axis(extent::sides(&spread));
         let middle = records.len() * (pages / 2) / pages;
         let place = |record: &Record| record.entry.extent.min[axis] + record.entry.extent.max[axis];
         records.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));

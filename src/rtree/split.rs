@@ -1,10 +1,10 @@
 //! Dividing the entries of a full page in two, as the R*-tree does: along the axis that gives the
 //! least margin, and there at the cut that gives the least overlap, then the least area.
 
-use super::curve;
 use super::entry::Entry;
 use super::extent::{area, margin, overlap};
 use crate::sphere::Box3;
+use crate::sphere::curve;
 
 /// Each half gets at least this share.
 const LEAST_PERCENT: usize = 35;

@@ -147,6 +147,19 @@ impl Arc {
         if height > 0.0 && height * height > circle.chord * circle.chord * normal.norm_squared() {
             return false;
         }
-        (self.nearest(circle.center) - circle.center).norm() <= circle.chord + ROUNDING_MARGIN
+        let (center, chord) = (circle.center, circle.chord + ROUNDING_MARGIN);
+        let on_tangent_plane = |end: Vec3| {
+            let depth = end.dot(center);
+            (depth > 0.4 * end.taxicab_norm()).then(|| end * (1.0 / depth) - center)
+        };
+        let (Some(a), Some(b), true) = (on_tangent_plane(a), on_tangent_plane(b), chord < 1.0)
+        else {
+            return (self.nearest(center) - center).norm() <= chord;
+        };
+        // On that plane the arc is straight, and a distance from the centre is an angle's tangent.
+        let way = b - a;
+        let share = (-a.dot(way) / (way.norm_squared() + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let (squared, cosine) = (chord * chord, 1.0 - chord * chord / 2.0);
+        (a + way * share).norm_squared() * cosine * cosine <= squared * (1.0 - squared / 4.0)
     }
 }

@@ -113,6 +113,12 @@ impl Box3 {
         self.max.map(f64::from).into()
     }
 
+    /// [`Self::middle`], rounded.
+    #[inline]
+    pub fn centre(&self) -> [f32; 3] {
+        std::array::from_fn(|i| (self.min[i] + self.max[i]) * 0.5)
+    }
+
     #[inline]
     pub fn middle(&self) -> Vec3 {
         (self.low() + self.high()) * 0.5

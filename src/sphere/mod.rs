@@ -7,6 +7,7 @@
 mod arc;
 mod bounds;
 mod circle;
+pub mod curve;
 mod degrees;
 mod exact;
 mod ray;

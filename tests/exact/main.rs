@@ -4,6 +4,7 @@
 
 mod kit;
 
+mod borders;
 mod cache;
 mod distances;
 mod invalid_shapes;

@@ -4,8 +4,7 @@
 //! A place goes to its face by dropping its greatest coordinate, so that the curve's cells are
 //! aligned with the axes, as boxes are.
 
-use super::extent;
-use crate::sphere::Box3;
+use super::Box3;
 
 /// The bits of a coordinate on a face. An `f32` has no more.
 const FACE_BITS: u32 = 24;
@@ -47,10 +46,21 @@ fn hilbert(u: u32, v: u32) -> u64 {
     key
 }
 
+/// The axis of the greatest of three values.
+pub fn greatest_axis([x, y, z]: [f32; 3]) -> usize {
+    if x >= y && x >= z {
+        0
+    } else if y >= z {
+        1
+    } else {
+        2
+    }
+}
+
 /// Where the centre of a box comes on the curve.
-pub fn key(extent: &Box3) -> u64 {
-    let centre = extent::centre(extent);
-    let axis = extent::greatest_axis(centre.map(f32::abs));
+pub fn key(bounds: &Box3) -> u64 {
+    let centre = bounds.centre();
+    let axis = greatest_axis(centre.map(f32::abs));
     let face = axis as u64 + if centre[axis] < 0.0 { 3 } else { 0 };
     let cell = |axis: usize| {
         let scaled = (centre[axis % 3] + 1.0) * (1 << (FACE_BITS - 1)) as f32;
