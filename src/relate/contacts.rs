@@ -71,12 +71,7 @@ impl Shape {
 
     /// Visits those of `edges` that do not surely stay on one side of `plane`.
     #[inline]
-    pub(super) fn edges_reaching(
-        &self,
-        plane: &Plane,
-        edges: Range<u32>,
-        mut visit: impl FnMut(u32),
-    ) {
+    fn edges_reaching(&self, plane: &Plane, edges: Range<u32>, mut visit: impl FnMut(u32)) {
         let vertices = &self.rays[edges.start as usize..=edges.end as usize];
         let mut last_side = plane.sure_side(vertices[0]);
         for (vertex, &next) in edges.zip(&vertices[1..]) {

@@ -17,6 +17,7 @@ mod distance;
 mod groups;
 mod hierarchy;
 mod locate;
+mod lone;
 mod matrix;
 mod nearest;
 mod partition;

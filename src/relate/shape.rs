@@ -3,10 +3,10 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::border::LoneEdges;
 use super::contacts::Contacts;
 use super::groups::Groups;
 use super::hierarchy;
+use super::lone::LoneEdges;
 use crate::error::Result;
 use crate::geometry::{self, Geometry, Role};
 use crate::interrupt;

@@ -83,9 +83,9 @@ impl Plane {
             self.normal.dot(point.0),
             self.error.dot(magnitudes(point.0)),
         );
-        match (height > error, height < -error) {
-            (true, _) => Sign::Positive,
-            (_, true) => Sign::Negative,
+        match i8::from(height > error) - i8::from(height < -error) {
+            1 => Sign::Positive,
+            -1 => Sign::Negative,
             _ => Sign::Zero,
         }
     }

@@ -20,6 +20,7 @@ mod visibility;
 
 mod cost;
 mod count;
+mod filters_first;
 mod heap_free;
 mod paths;
 

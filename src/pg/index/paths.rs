@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use pgrx::pg_sys::{EquivalenceClass, IndexOptInfo, NodeTag, Path, PlannerInfo, RelOptInfo};
 use pgrx::{PgBox, pg_sys};
 
-use super::{cost, heap_free};
+use super::{cost, filters_first, heap_free};
 use crate::pg::errors::{foreign, guard};
-use crate::pg::nodes::{members, tag};
+use crate::pg::nodes::{list_of, members, tag};
 
 static EARLIER_HOOK: OnceLock<pg_sys::set_rel_pathlist_hook_type> = OnceLock::new();
 
@@ -39,6 +39,11 @@ unsafe extern "C-unwind" fn improve_paths(
                 if !(*entry).inh && (*entry).tablesample.is_null() {
                     heap_free::add_paths(root, rel, index);
                 }
+            }
+            if members::<IndexOptInfo>((*rel).indexlist).any(|index| is_ours(index)) {
+                let paths = members((*rel).pathlist);
+                (*rel).pathlist =
+                    list_of(paths.map(|path| filters_first::rewritten(root, path).unwrap_or(path)));
             }
             for path in members::<Path>((*rel).pathlist).chain(members((*rel).partial_pathlist)) {
                 if tag(path) == NodeTag::T_BitmapHeapPath {

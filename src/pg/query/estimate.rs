@@ -114,6 +114,19 @@ pub unsafe fn estimate_clause(context: &Context, clause: &Clause) -> f64 {
     }
 }
 
+/// The share of pairs whose boxes meet, if both sides have statistics.
+///
+/// # Safety
+/// The sides must be `geodetic` expressions of the planner `root`.
+pub unsafe fn share_of_near_pairs(
+    root: *mut pg_sys::PlannerInfo,
+    sides: [*mut Node; 2],
+) -> Option<f64> {
+    // SAFETY: the caller vouches for all three.
+    let [a, b] = sides.map(|side| unsafe { column(root, side) }.summary);
+    Some(a?.share_of_pairs(&*b?, &Condition::BoxesOverlap))
+}
+
 impl Context {
     fn fallback(&self) -> f64 {
         if self.join.is_null() {

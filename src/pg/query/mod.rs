@@ -13,6 +13,7 @@ mod settings;
 mod support;
 
 pub use settings::method;
+pub use support::box_condition;
 
 /// Registers the settings and the cache's clean-up when the library loads.
 pub fn init() {

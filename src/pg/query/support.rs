@@ -7,9 +7,10 @@ use pgrx::{IntoDatum, is_a};
 
 use super::clause::{Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, strategy_of};
 use super::condition::name_of_relation;
-use super::estimate::{Context, estimate_clause};
-use crate::pg::nodes::list_of;
+use super::estimate::{Context, estimate_clause, share_of_near_pairs};
+use crate::pg::nodes::{list_of, members, tag};
 use crate::prune::Condition;
+use crate::relate::Relation;
 
 sql_function! {
     fn atoll_planner_support(call) {
@@ -72,25 +73,70 @@ unsafe fn index_condition(
         let geodetic = pg_sys::getBaseType(pg_sys::exprType(column));
         let (strategy, operand) = operand(&clause, position == 1, others, geodetic)?;
         let operand = pg_sys::eval_const_expressions(request.root, operand);
-        let right_type = pg_sys::getBaseType(pg_sys::exprType(operand));
-        let operator =
-            pg_sys::get_opfamily_member(request.opfamily, geodetic, right_type, strategy as i16);
-        if operator == pg_sys::InvalidOid {
-            return None;
-        }
-        let none = pg_sys::InvalidOid;
-        let condition = pg_sys::make_opclause(
-            operator,
-            pg_sys::BOOLOID,
-            false,
-            column.cast(),
-            operand.cast(),
-            none,
-            none,
-        );
-        pg_sys::set_opfuncid(condition.cast());
+        let condition = operator_call(request.opfamily, strategy, [column, operand])?;
         request.lossy = false;
         Some(list_of([condition]))
+    }
+}
+
+unsafe fn operator_call(
+    family: pg_sys::Oid,
+    strategy: u16,
+    sides: [*mut Node; 2],
+) -> Option<*mut pg_sys::Expr> {
+    let none = pg_sys::InvalidOid;
+    // SAFETY: the sides are expressions, and the new node is made by the planner's own means.
+    unsafe {
+        let [left, right] = sides.map(|side| pg_sys::getBaseType(pg_sys::exprType(side)));
+        let operator = pg_sys::get_opfamily_member(family, left, right, strategy as i16);
+        (operator != none).then(|| {
+            let [left, right] = sides.map(<*mut Node>::cast);
+            let call =
+                pg_sys::make_opclause(operator, pg_sys::BOOLOID, false, left, right, none, none);
+            pg_sys::set_opfuncid(call.cast());
+            call
+        })
+    }
+}
+
+/// If `clause` is a relation that pruning can only refute, between two analysed columns: the `&&`
+/// that it implies, and the share of pairs that may meet that.
+///
+/// # Safety
+/// `exact` must be the index condition that the planner `root` has made of `clause`.
+pub unsafe fn box_condition(
+    root: *mut pg_sys::PlannerInfo,
+    clause: *mut Node,
+    exact: *mut pg_sys::OpExpr,
+    family: pg_sys::Oid,
+) -> Option<(*mut pg_sys::Expr, f64)> {
+    use Relation::{Crosses, Overlaps, Touches};
+    // SAFETY: each node is read as what its tag says, and an index condition has the column first.
+    unsafe {
+        let clause = match tag(clause) {
+            NodeTag::T_FuncExpr => {
+                let call = &*clause.cast::<pg_sys::FuncExpr>();
+                Clause::new(call.funcid, call.args)?
+            }
+            NodeTag::T_OpExpr => {
+                let call = &*clause.cast::<pg_sys::OpExpr>();
+                Clause::new(pg_sys::get_opcode(call.opno), call.args)?
+            }
+            _ => return None,
+        };
+        let Question::Fixed(Condition::Relation(Touches | Overlaps | Crosses)) = clause.question
+        else {
+            return None;
+        };
+        let column = members::<Node>((*exact).args).next()?;
+        let mut sides = clause.arguments.into_iter();
+        let sides = [
+            column,
+            sides.find(|&side| !pg_sys::equal(side.cast(), column.cast()))?,
+        ];
+        let share = share_of_near_pairs(root, sides)?;
+        let strategy = strategy_of(Condition::BoxesOverlap)?;
+        Some((operator_call(family, strategy, sides)?, share))
     }
 }
 
