@@ -207,7 +207,9 @@ impl Builder {
         interrupt::check_at(self.header.vertex_count());
         self.grow(1, ordinates.stride())?;
         self.needs_wrapping |= vertex[0].abs() > 180.0;
-        for number in &vertex[..ordinates.count()] {
+        let [lon, lat, ..] = vertex.map(f64::to_le_bytes);
+        self.body.extend_from_slice([lon, lat].as_flattened());
+        for number in &vertex[2..ordinates.count()] {
             self.body.extend_from_slice(&number.to_le_bytes());
         }
         Ok(())

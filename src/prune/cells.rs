@@ -11,6 +11,9 @@ use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Vec3};
 const DEPTH: u32 = 24;
 /// A cell's circle is widened by this share of the cell's side, for candidates that overhang it.
 const OVERHANG: f64 = 1.0 / 16.0;
+/// A cell that settles a candidate saves about as much as judging a cell in vain costs. Cells split
+/// only while the loss is within one such cost for this many candidates.
+const COST_OF_JUDGING: i64 = 8;
 
 /// A cell is one of these, or the position of the first of its four children.
 const UNSEEN: u32 = 0;
@@ -33,6 +36,8 @@ pub struct Cells {
     cells: Vec<u32>,
     squares: [Square; FACES],
     max_cells: usize,
+    /// What the tree may still spend on judging, where each candidate pays in one.
+    credit: i64,
 }
 
 /// The axes across a face, and then the one through it.
@@ -67,6 +72,7 @@ impl Cells {
             cells: vec![UNSEEN; FACES],
             squares,
             max_cells,
+            credit: 16 * COST_OF_JUDGING,
         }
     }
 
@@ -102,14 +108,21 @@ impl Cells {
         let overhang_steps = (chord / OVERHANG * square.steps_per_unit) as u32;
         let least_shift = u32::BITS - overhang_steps.leading_zeros();
         let (mut position, mut shift) = (face, DEPTH);
+        self.credit += 1;
         while shift >= least_shift {
             match self.cells[position] {
                 children @ FIRST_CHILD.. if shift > 0 => {
                     shift -= 1;
                     position = (children + (column >> shift & 1) * 2 + (row >> shift & 1)) as usize;
                 }
-                INSIDE => return Some(Verdict::Inside),
-                OUTSIDE => return Some(Verdict::Outside),
+                settled @ (INSIDE | OUTSIDE) => {
+                    self.credit += COST_OF_JUDGING;
+                    return Some(if settled == INSIDE {
+                        Verdict::Inside
+                    } else {
+                        Verdict::Outside
+                    });
+                }
                 UNSEEN => {
                     let verdict =
                         judge(square.circle(face, [column >> shift, row >> shift], shift));
@@ -118,6 +131,11 @@ impl Cells {
                         Some(Verdict::Outside) => OUTSIDE,
                         None => UNDECIDED,
                     };
+                    self.credit -= if verdict.is_none() {
+                        COST_OF_JUDGING
+                    } else {
+                        0
+                    };
                     return verdict;
                 }
                 _ if shift == least_shift => break,
@@ -125,7 +143,7 @@ impl Cells {
                     self.cells[position] += 1;
                     break;
                 }
-                _ if self.cells.len() >= self.max_cells => break,
+                _ if self.cells.len() >= self.max_cells || self.credit <= 0 => break,
                 _ => {
                     self.cells[position] = self.cells.len() as u32;
                     self.cells.extend([UNSEEN; 4]);

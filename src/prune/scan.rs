@@ -1,5 +1,6 @@
 //! The conditions of one index scan, as a filter over pages.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::condition::{Condition, Row};
@@ -30,6 +31,8 @@ struct Key {
     condition: Condition,
     window: (Header, Rc<Window>),
     pruner: Pruner,
+    /// The answer for each mark, for boxes and for positions.
+    answers: [OnceCell<[Match; 8]>; 2],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,12 +61,14 @@ impl Key {
             Entries::Boxes | Entries::Subtrees => (Candidates::Boxes, Row::Unread),
         };
         self.pruner.mark(&self.window.1, columns, kind, marks);
-        let [inside, outside] =
-            [Verdict::Inside, Verdict::Outside].map(|verdict| self.answer(verdict, row));
-        Mark::ALL.map(|mark| match mark.verdict() {
-            Some(Verdict::Inside) => inside,
-            Some(Verdict::Outside) => outside,
-            None => Match::Maybe,
+        *self.answers[usize::from(entries == Entries::Positions)].get_or_init(|| {
+            let inside = self.answer(Verdict::Inside, row);
+            let outside = self.answer(Verdict::Outside, row);
+            Mark::ALL.map(|mark| match mark.verdict() {
+                Some(Verdict::Inside) => inside,
+                Some(Verdict::Outside) => outside,
+                None => Match::Maybe,
+            })
         })
     }
 
@@ -105,6 +110,7 @@ impl Scan {
             condition: condition.reversed(),
             pruner: Pruner::new(&window, condition.reach(), self.method),
             window: (*operand.header(), window),
+            answers: Default::default(),
         });
         Ok(())
     }

@@ -16,6 +16,8 @@ const BLOCK: usize = 32;
 /// About how many points an estimate locates in the window.
 const PROBES: usize = 128;
 const MAX_PROBES_IN_CLUSTER: usize = 16;
+/// For a window so small beside a cluster that it can hold few rows anyway.
+const LEAST_PROBES: usize = 3;
 /// How many clusters of one side a join estimate tries against the other.
 const JOIN_PROBES: usize = 64;
 
@@ -30,8 +32,8 @@ struct Cluster {
 
 pub struct Summary {
     clusters: Vec<Cluster>,
-    /// For each block, a circle around its discs grown by their rows.
-    blocks: Vec<Circle>,
+    /// For each block, a box around its discs grown by their rows.
+    blocks: Vec<Box3>,
 }
 
 impl Summary {
@@ -46,10 +48,8 @@ impl Summary {
 
     fn new(clusters: Vec<Cluster>) -> Self {
         let around = |block: &[Cluster]| {
-            let center = block[block.len() / 2].disc.center;
-            let reach = |c: &Cluster| (c.disc.center - center).norm() + c.disc.chord + c.row_radius;
-            let chord = block.iter().map(reach).fold(0.0, f64::max);
-            Circle { center, chord }
+            let grown = block.iter().map(|c| c.disc.bounds().grown(c.row_radius));
+            grown.fold(Box3::NOTHING, |all, one| all.union(&one))
         };
         let blocks = clusters.chunks(BLOCK).map(around).collect();
         Self { clusters, blocks }
@@ -92,9 +92,10 @@ impl Summary {
         let meets = move |center: Vec3, chord: f64| {
             (center - circle.center).norm_squared() <= (chord + circle.chord).powi(2)
         };
+        let bounds = circle.bounds();
         let blocks = self.blocks.iter().zip(self.clusters.chunks(BLOCK));
         blocks
-            .filter(move |(block, _)| meets(block.center, block.chord))
+            .filter(move |(block, _)| block.overlaps(&bounds))
             .flat_map(|(_, clusters)| clusters)
             .filter(move |c| meets(c.disc.center, c.disc.chord + c.row_radius))
     }
@@ -135,9 +136,10 @@ impl Summary {
                     (*probe - discs[1].center).norm() <= discs[1].chord
                         && matches.at(*probe, cluster.row_radius)
                 };
+                let covered = (discs[0].chord / cluster.disc.chord).powi(2);
+                let probes = probes.min(LEAST_PROBES + (covered * PROBES as f64) as usize);
                 let hits = spiral(discs[0], probes, turn).filter(is_hit).count();
-                cluster.share * (discs[0].chord / cluster.disc.chord).powi(2) * hits as f64
-                    / probes as f64
+                cluster.share * covered * hits as f64 / probes as f64
             });
         shares.sum::<f64>() * stride as f64
     }

@@ -3,7 +3,6 @@
 //! Paths are bundled along a Hilbert curve, and `rstar` packs the bundles. Packing every path with
 //! `rstar` takes as long as all the rest of preparing a country.
 
-use std::array::from_fn;
 use std::ops::ControlFlow;
 
 use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams};
@@ -12,8 +11,8 @@ use crate::interrupt;
 use crate::sphere::{Box3, curve};
 
 pub const GROUP_SIZE: usize = 16;
-/// Paths wider than this share of the shape are bundled apart, or they would widen many bundles.
-const WIDE_SHARE: f64 = 1.0 / 64.0;
+/// Paths wider than this share of the shape get a tree of their own, or they would widen many groups.
+const WIDE_SHARE: f64 = 1.0 / 16.0;
 
 type Entry = (Box3, u32);
 
@@ -34,9 +33,10 @@ struct Group {
 impl Group {
     #[inline]
     fn bounds(&self, slot: usize) -> Box3 {
+        let corner = |[x, y, z]: &[[f32; GROUP_SIZE]; 3]| [x[slot], y[slot], z[slot]];
         Box3 {
-            min: from_fn(|axis| self.min[axis][slot]),
-            max: from_fn(|axis| self.max[axis][slot]),
+            min: corner(&self.min),
+            max: corner(&self.max),
         }
     }
 
@@ -50,9 +50,13 @@ impl Group {
 
     /// A bit for each slot whose box overlaps `near`.
     #[inline]
-    fn overlapping(&self, near: &Box3) -> u16 {
-        let overlaps: [bool; GROUP_SIZE] = from_fn(|slot| self.bounds(slot).overlaps(near));
-        (0..GROUP_SIZE).fold(0, |bits, slot| bits | u16::from(overlaps[slot]) << slot)
+    fn overlapping(&self, near: &Box3) -> u32 {
+        // In this form it compiles to vector instructions.
+        let mut bits = 0;
+        for slot in 0..GROUP_SIZE {
+            bits |= u32::from(self.bounds(slot).overlaps(near)) << slot;
+        }
+        bits
     }
 }
 
@@ -90,7 +94,7 @@ impl Groups {
         let wide = whole.diagonal_squared() * WIDE_SHARE * WIDE_SHARE;
         let keyed = (0..count).map(|path| {
             interrupt::check_at(path as usize);
-            let is_wide = bounds_of(path).diagonal_squared() > wide;
+            let is_wide = count as usize > GROUP_SIZE && bounds_of(path).diagonal_squared() > wide;
             let key = u64::from(is_wide) << curve::KEY_BITS | curve::key(bounds_of(path));
             (key, path)
         });
@@ -102,16 +106,19 @@ impl Groups {
 
         let mut groups = Self(Vec::with_capacity(keyed.len() / (GROUP_SIZE - 2) + 1));
         let up = curve::greatest_axis(whole.centre().map(f32::abs));
-        let bundles = keyed.chunks(GROUP_SIZE).map(|paths| {
-            interrupt::check();
-            let entry = groups.add(paths.iter().map(|&(_, p)| (*bounds_of(p), p)), true);
-            let place = [1, 2].map(|step| entry.0.centre()[(up + step) % 3]);
-            Bundle { place, entry }
+        let kinds = keyed.chunk_by(|a, b| a.0 >> curve::KEY_BITS == b.0 >> curve::KEY_BITS);
+        let trees = kinds.map(|paths| {
+            let bundles = paths.chunks(GROUP_SIZE).map(|paths| {
+                interrupt::check();
+                let entry = groups.add(paths.iter().map(|&(_, p)| (*bounds_of(p), p)), true);
+                let place = [1, 2].map(|step| entry.0.centre()[(up + step) % 3]);
+                Bundle { place, entry }
+            });
+            let tree = RTree::<_, Packing>::bulk_load_with_params(bundles.collect());
+            groups.add_packed(tree.root())
         });
-        let bundles: Vec<_> = bundles.collect();
-        if bundles.len() > 1 {
-            groups.add_packed(RTree::<_, Packing>::bulk_load_with_params(bundles).root());
-        }
+        let trees = trees.collect();
+        groups.add_above(trees);
         groups.0.shrink_to_fit();
         groups
     }
@@ -143,7 +150,11 @@ impl Groups {
             RTreeNode::Leaf(bundle) => bundle.entry,
             RTreeNode::Parent(node) => self.add_packed(node),
         });
-        let mut entries: Vec<_> = entries.collect();
+        let entries = entries.collect();
+        self.add_above(entries)
+    }
+
+    fn add_above(&mut self, mut entries: Vec<Entry>) -> Entry {
         // `rstar` overfills some nodes.
         while entries.len() > 1 {
             let chunks = entries.chunks(GROUP_SIZE);

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::groups::GROUP_SIZE;
 use super::hierarchy::{Node, Run};
-use super::shape::{Path, Shape};
+use super::shape::{Edge, Path, Shape};
 use crate::interrupt;
-use crate::sphere::{Arc, Box3, Ray, Vec3};
+use crate::sphere::{Arc, Box3, Circle, Ray, Vec3};
 
 /// Chords that differ by less than this are tied: a few roundings, or 13 nm on the Earth.
 const TIE: f64 = 2e-15;
@@ -82,8 +82,21 @@ impl Shape {
         wanted: &impl Fn(&Path) -> bool,
     ) -> f64 {
         match node {
-            Node::Edge(edge) => return limit.min((self.arc(edge).nearest(point) - point).norm()),
             Node::Run(path, _) if !wanted(self.path(path)) => return limit,
+            // Dismissing an edge is cheaper than making its box.
+            Node::Run(path, run) if run.is_lowest() => {
+                let edges = run.edges(self.path(path));
+                let arcs = edges.map(|vertex| self.arc(Edge { vertex, path }));
+                return arcs.fold(limit, |chord, arc| {
+                    match arc.may_meet(Circle {
+                        center: point,
+                        chord,
+                    }) {
+                        true => chord.min((arc.nearest(point) - point).norm()),
+                        false => chord,
+                    }
+                });
+            }
             _ => {}
         }
         for (gap, child, _) in self.nearest_children(node, limit, |b| b.gap_squared_to(point)) {

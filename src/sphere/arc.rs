@@ -112,7 +112,12 @@ impl Arc {
     /// The point strictly within the arc that is nearest to the unit vector `point`, unless an
     /// end is nearest.
     pub fn foot(self, point: Vec3) -> Option<Vec3> {
-        let normal = self.normal()?;
+        self.foot_given(self.normal()?, point)
+    }
+
+    /// [`Self::foot`], for a caller that has the [`Self::normal`] at hand.
+    #[inline]
+    pub(super) fn foot_given(self, normal: Vec3, point: Vec3) -> Option<Vec3> {
         let ahead = normal.cross(self.from.0).dot(point) > 0.0;
         let behind = self.to.0.cross(normal).dot(point) > 0.0;
         let shadow = point - normal * normal.dot(point);

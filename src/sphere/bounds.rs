@@ -199,8 +199,11 @@ impl Extent {
     pub fn add_arc(&mut self, arc: Arc) {
         self.add(arc.from.unit());
         self.add(arc.to.unit());
+        let Some(normal) = arc.normal() else {
+            return;
+        };
         for axis_point in Vec3::AXIS_POINTS {
-            if let Some(extreme) = arc.foot(axis_point) {
+            if let Some(extreme) = arc.foot_given(normal, axis_point) {
                 self.add(extreme);
             }
         }

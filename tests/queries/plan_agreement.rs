@@ -103,14 +103,17 @@ fn every_condition_agrees_where_borders_are_shared() {
 #[test]
 fn a_join_among_few_neighbours_runs_its_other_filters_first() {
     let mut db = tiles(178, -18);
-    db.run("DELETE FROM tiles WHERE id % 5 IN (2, 4) AND id < 720 OR ST_Area(g) > 1e14; ANALYZE tiles");
+    db.run(
+        "DELETE FROM tiles WHERE id % 5 IN (2, 4) AND id < 720 OR ST_Area(g) > 1e14; ANALYZE tiles",
+    );
     for condition in [
         "a.g -|- b.g",
         "ST_Touches(b.g, a.g)",
         "ST_Crosses(a.g, b.g)",
         "ST_Overlaps(b.g, a.g)",
     ] {
-        let join = format!("SELECT count(*), count(b.g) FROM tiles a LEFT JOIN tiles b ON {condition}");
+        let join =
+            format!("SELECT count(*), count(b.g) FROM tiles a LEFT JOIN tiles b ON {condition}");
         let filtered = format!("{join} AND a.id < b.id");
         assert_all_plans_agree(&mut db, &filtered);
         Scan::Index.force(&mut db, "auto");
