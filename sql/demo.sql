@@ -26,10 +26,18 @@ FROM countries ORDER BY id;
 SELECT count(*) FROM places WHERE g <@ (SELECT g FROM countries WHERE id = 'FIN');
 :explain
 
-:next South Africa surrounds Lesotho, and holds none of its places.
+:next A join: the places of each country. The source does not cut Lesotho out of South Africa.
 :ask
-SELECT c.id, count(*) FROM countries c JOIN places p ON ST_Covers(c.g, p.g)
-WHERE c.id IN ('ZAF', 'LSO') GROUP BY c.id ORDER BY c.id;
+SELECT c.id, count(*) FROM countries c JOIN places p ON ST_Covers(c.g, p.g) GROUP BY c.id ORDER BY c.id;
+:explain
+
+:next Of a million points on a grid, how many are on South African land? Most need no exact comparison.
+CREATE TABLE grid AS
+SELECT geodetic_point(16 + x * 0.017, -35 + y * 0.013) AS g FROM generate_series(1, 1000) x, generate_series(1, 1000) y;
+CREATE INDEX ON grid USING atoll (g);
+VACUUM ANALYZE grid;
+:ask
+SELECT count(*) FROM grid WHERE g <@ (SELECT g FROM countries WHERE id = 'ZAF');
 :explain
 
 :next Fiji lies across the 180th meridian. How do the islands nearby relate to its land?

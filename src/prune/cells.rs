@@ -72,7 +72,7 @@ impl Cells {
             cells: vec![UNSEEN; FACES],
             squares,
             max_cells,
-            credit: 16 * COST_OF_JUDGING,
+            credit: 64 * COST_OF_JUDGING,
         }
     }
 
