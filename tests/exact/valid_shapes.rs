@@ -9,7 +9,7 @@ use crate::kit::case::Case;
 use crate::kit::definitions::Matrix;
 use crate::kit::figure::{Figure, Kind, Path};
 use crate::kit::pen::{Care, Pen};
-use crate::kit::rules::{crossings, pairs};
+use crate::kit::rules::{crossings, is_simple, pairs};
 use crate::kit::{for_seeds, plane};
 
 fn to_geo(figure: &Figure) -> Geometry {
@@ -55,7 +55,8 @@ fn matrix_by_geo(a: &Figure, b: &Figure) -> Matrix {
 }
 
 /// `geo` errs where edges overlap at a crossing, which it rounds; on lines that retrace themselves;
-/// on open lines whose ends all pair up; and on collections of mixed dimensions.
+/// on closed lines that meet themselves; on open lines whose ends all pair up; and on collections
+/// of mixed dimensions.
 fn suits_geo(figures: [&Figure; 2]) -> bool {
     let is_plain = |figure: &Figure| {
         let edges: Vec<_> = figure
@@ -71,7 +72,9 @@ fn suits_geo(figures: [&Figure; 2]) -> bool {
             .parts()
             .iter()
             .any(|part| part.kind as u8 != figure.dimension());
-        !(retraces || has_paired_ends || is_mixed)
+        let is_knot = |path: &Path| path.first() == path.last() && !is_simple(path);
+        let has_knot = figure.dimension() == 1 && figure.all_paths().any(is_knot);
+        !(retraces || has_knot || has_paired_ends || is_mixed)
     };
     crossings(figures).values().all(|edges| edges.len() == 2) && figures.into_iter().all(is_plain)
 }
