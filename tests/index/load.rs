@@ -48,7 +48,9 @@ pub fn write(db: &mut Client, random: &mut Rng) {
         170.0 + 20.0 * random.f64(),
         55.0 + 10.0 * random.f64()
     );
-    let change = match random.u8(..4) {
+    // A table that kept growing would make each probe of a long run slower than the last.
+    let is_full: bool = db.value("SELECT reltuples > 2e5 FROM pg_class WHERE oid = 't'::regclass");
+    let change = match random.u8(..if is_full { 2 } else { 4 }) {
         0 => format!("UPDATE t SET g = {ANYTHING} WHERE {some}"),
         1 => format!("DELETE FROM t WHERE {some}"),
         _ => compare::insert("t", 80, ANYTHING),
