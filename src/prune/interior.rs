@@ -97,6 +97,17 @@ impl InteriorCircle {
         })
     }
 
+    /// Whether `bounds` meets the box of none of its part's voids.
+    #[inline]
+    pub fn misses_void_boxes(&self, shape: &Shape, bounds: &Box3) -> bool {
+        let stop_at_void =
+            &mut |path: u32| match shape.paths()[path as usize].is_hole_of(self.shell) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            };
+        shape.visit_paths(bounds, stop_at_void).is_continue()
+    }
+
     pub fn void_count(&self, shape: &Shape) -> usize {
         let mut count = 0;
         let ControlFlow::Continue(()) = self.visit_voids(shape, |_| {

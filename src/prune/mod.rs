@@ -7,6 +7,7 @@
 mod cache;
 mod cells;
 mod condition;
+mod crowded;
 mod evaluate;
 mod interior;
 mod lanes;

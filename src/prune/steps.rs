@@ -1,11 +1,10 @@
 //! The steps of pruning, in order, over a page of boxes or a single one.
 
-use std::ops::ControlFlow;
-
+use super::crowded::CrowdedCircle;
 use super::lanes::{Ball, Columns, Instructions, Test};
 use super::verdict::Mark::{self, Apart, ClearOfVoidBoxes, InShrunkCircle, Undecided};
 use super::verdict::{Method, Verdict};
-use super::window::Window;
+use super::window::{UsefulCircles, Window};
 use crate::interrupt;
 use crate::relate::{Location, Reach};
 use crate::sphere::{Box3, Circle, POSITION_ERROR, ROUNDING_MARGIN, Ray, Vec3};
@@ -73,15 +72,16 @@ impl Pruner {
         }
         match self.method {
             Method::Auto => {
-                pass.useful_circles();
-                pass.own_circles(kind);
+                let useful = window.useful_circles(pass.undecided);
+                useful.inspect(|useful| pass.useful_circles(useful));
+                pass.own_circles(kind, useful.and_then(|useful| useful.crowded.as_ref()));
             }
             Method::ShrunkCircle => window
                 .circles()
                 .iter()
                 .for_each(|c| pass.shrunk_circle(c.shrunk)),
             Method::VoidBoxes => pass.all_void_boxes(),
-            Method::OwnCircle => pass.own_circles(kind),
+            Method::OwnCircle => pass.own_circles(kind, None),
             Method::Off => {}
         }
     }
@@ -188,10 +188,7 @@ impl Pass<'_> {
     }
 
     #[inline]
-    fn useful_circles(&mut self) {
-        let Some(useful) = self.window.useful_circles(self.undecided) else {
-            return;
-        };
+    fn useful_circles(&mut self, useful: &UsefulCircles) {
         for &circle in &useful.shrunk {
             self.shrunk_circle(circle);
         }
@@ -218,19 +215,8 @@ impl Pass<'_> {
         let shape = self.window.shape();
         for circle in self.window.circles() {
             let ball = Ball::within(circle.whole);
-            for (row, mark) in self
-                .marks
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, mark)| **mark == Undecided)
-            {
-                let bounds = self.columns.get(row);
-                let stop_at_void =
-                    &mut |path: u32| match shape.paths()[path as usize].is_hole_of(circle.shell) {
-                        true => ControlFlow::Break(()),
-                        false => ControlFlow::Continue(()),
-                    };
-                if ball.holds(&bounds) && shape.visit_paths(&bounds, stop_at_void).is_continue() {
+            for (bounds, mark) in undecided(self.columns, self.marks) {
+                if ball.holds(&bounds) && circle.misses_void_boxes(shape, &bounds) {
                     *mark = ClearOfVoidBoxes;
                 }
             }
@@ -238,7 +224,7 @@ impl Pass<'_> {
     }
 
     #[inline]
-    fn own_circles(&mut self, kind: Candidates) {
+    fn own_circles(&mut self, kind: Candidates, crowded: Option<&CrowdedCircle>) {
         if self.undecided == 0 {
             return;
         }
@@ -253,34 +239,38 @@ impl Pass<'_> {
             Verdict::Inside => Mark::LocatedInside,
             Verdict::Outside => Mark::LocatedOutside,
         };
-        for (row, mark) in self
-            .marks
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, mark)| **mark == Undecided)
-        {
-            let bounds = self.columns.get(row);
+        for (bounds, mark) in undecided(self.columns, self.marks) {
+            let by_void_boxes = || {
+                let is_clear = crowded?.accepts(self.window.shape(), &bounds);
+                is_clear.then_some(ClearOfVoidBoxes)
+            };
             let settled = if kind == Candidates::Boxes {
                 Circle::around(&bounds).and_then(|circle| {
-                    let shared = cells.verdict(circle.center, circle.chord, judge);
-                    shared.or_else(|| judge(circle)).map(own)
+                    let shared = cells.verdict(circle.center, circle.chord, judge).map(own);
+                    shared
+                        .or_else(by_void_boxes)
+                        .or_else(|| judge(circle).map(own))
                 })
             } else {
                 let toward: Vec3 = bounds.middle();
-                cells
-                    .verdict(toward, POSITION_CHORD, judge)
-                    .map(own)
-                    .or_else(|| {
-                        let center =
-                            (kind == Candidates::Positions).then(|| toward.normalized())?;
-                        judge(Circle {
-                            center,
-                            chord: POSITION_CHORD,
-                        })
-                        .map(located)
-                    })
+                let shared = cells.verdict(toward, POSITION_CHORD, judge).map(own);
+                shared.or_else(by_void_boxes).or_else(|| {
+                    let center = (kind == Candidates::Positions).then(|| toward.normalized())?;
+                    let chord = POSITION_CHORD;
+                    judge(Circle { center, chord }).map(located)
+                })
             };
             *mark = settled.unwrap_or(Undecided);
         }
     }
+}
+
+#[inline]
+fn undecided<'a>(
+    columns: &'a Columns,
+    marks: &'a mut [Mark],
+) -> impl Iterator<Item = (Box3, &'a mut Mark)> {
+    let rows = marks.iter_mut().enumerate();
+    rows.filter(|(_, mark)| **mark == Undecided)
+        .map(|(row, mark)| (columns.get(row), mark))
 }

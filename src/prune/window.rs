@@ -6,16 +6,17 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::cells::Cells;
+use super::crowded::CrowdedCircle;
 use super::interior::InteriorCircle;
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::relate::{Element, Shape};
 use crate::sphere::{Box3, Circle, LonLat, Ray};
 
-/// `auto` pays for interior circles after this many candidates, and one more for every few vertices.
-const CANDIDATES_BEFORE_CIRCLES: usize = 64;
+/// `auto` pays for interior circles after this many candidates: more, the more vertices.
+const CANDIDATES_BEFORE_CIRCLES: [usize; 2] = [64, 2048];
 const VERTICES_FOR_CANDIDATE: usize = 4;
-/// With more voids in a circle, the own circle is quicker than looking at their boxes.
+/// With more voids in a circle, testing each candidate against each of their boxes is too slow.
 const FEW_VOIDS: usize = 16;
 /// `auto` drops a circle whose radius is less than this share of the window's diagonal.
 const LEAST_USEFUL_SHARE: f64 = 1.0 / 24.0;
@@ -44,6 +45,8 @@ pub(super) struct UsefulCircles {
     pub shrunk: Vec<Circle>,
     /// At most one for each part, with the boxes of its voids.
     pub whole: Vec<(Circle, Vec<Box3>)>,
+    /// The largest of those with many voids.
+    pub crowded: Option<CrowdedCircle>,
 }
 
 impl Window {
@@ -145,7 +148,8 @@ impl Window {
     pub(super) fn useful_circles(&self, candidates: usize) -> Option<&UsefulCircles> {
         self.candidates
             .set(self.candidates.get().saturating_add(candidates));
-        let wait = CANDIDATES_BEFORE_CIRCLES + self.shape.vertex_count() / VERTICES_FOR_CANDIDATE;
+        let [least, most] = CANDIDATES_BEFORE_CIRCLES;
+        let wait = (self.shape.vertex_count() / VERTICES_FOR_CANDIDATE).clamp(least, most);
         let is_time = self.shape.has_rings() && self.candidates.get() > wait;
         is_time.then(|| self.useful.get_or_init(|| self.choose_circles()))
     }
@@ -179,6 +183,8 @@ impl Window {
                 if listed.is_continue() {
                     shells.push(circle.shell);
                     useful.whole.push((circle.whole, voids));
+                } else if useful.crowded.is_none() {
+                    useful.crowded = Some(CrowdedCircle::new(*circle));
                 }
             }
         }
