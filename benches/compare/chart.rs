@@ -112,6 +112,7 @@ impl TimeAxis {
     fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
         (self.powers[0]..=self.powers[1]).map(|power| {
             let label = match power {
+                4.. => format!("1e{power} s"),
                 0.. => format!("{} s", 10f64.powi(power)),
                 _ => format!("{} ms", 10f64.powi(power + 3)),
             };
