@@ -75,3 +75,25 @@ fn the_extension_moves_to_another_schema_and_drops_whole() {
     assert_eq!(db.value::<i64>(near), 1);
     db.run(r#"DROP TABLE t; DROP EXTENSION atoll; DROP SCHEMA "Else where" RESTRICT"#);
 }
+
+#[test]
+fn objects_planted_in_the_schema_are_neither_used_nor_adopted() {
+    let mut db = support::database();
+    db.run(
+        "DROP EXTENSION atoll; CREATE SCHEMA s; SET search_path = s, pg_catalog;
+         CREATE DOMAIN s.text AS int; CREATE DOMAIN s.float8 AS int; CREATE DOMAIN s.bytea AS int;
+         CREATE FUNCTION s.trap(name, name) RETURNS bool LANGUAGE plpgsql AS 'BEGIN RAISE ''trapped''; END';
+         CREATE OPERATOR s.= (FUNCTION = s.trap, LEFTARG = name, RIGHTARG = name);
+         CREATE VIEW s.pg_extension AS SELECT 'postgis'::name AS extname WHERE s.trap('', '');
+         CREATE FUNCTION s.atoll_stats_reset() RETURNS void LANGUAGE sql AS ''",
+    );
+    db.fails("CREATE EXTENSION atoll SCHEMA s", "42723");
+    db.run("DROP FUNCTION s.atoll_stats_reset(); CREATE EXTENSION atoll SCHEMA s");
+    // Without CASCADE, this fails if anything of ours depends on what was planted.
+    db.run(
+        "RESET search_path; DROP DOMAIN s.text, s.float8, s.bytea; DROP VIEW s.pg_extension;
+         DROP OPERATOR s.= (name, name); DROP FUNCTION s.trap",
+    );
+    let point = "SELECT s.ST_AsText(s.geodetic_point(1.5, 2))";
+    assert_eq!(db.text(point), "POINT(1.5 2)");
+}
