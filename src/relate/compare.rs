@@ -155,6 +155,7 @@ struct Comparison<'a> {
     stations: Stations,
     /// Where the last walk ended and the rings there, which spare the next one locating its start.
     carried: Option<(Ray, [Rings; 2])>,
+    last_walked: Option<(usize, Edge)>,
     /// The other shape's edges that meet the edge at hand.
     contacts: Vec<Edge>,
 }
@@ -171,6 +172,7 @@ impl<'a> Comparison<'a> {
             },
             stations: Stations::default(),
             carried: None,
+            last_walked: None,
             contacts: Vec::new(),
         }
     }
@@ -362,6 +364,29 @@ impl<'a> Comparison<'a> {
 
     /// Classifies everything on and beside `edge`, whose contacts have been found.
     fn walk(&mut self, owner: usize, edge: Edge) -> Progress {
+        // In a comb, locating the edge's start takes longer than walking there from nearby.
+        const LONGEST_BRIDGE: u32 = 256;
+        if let Some((last_owner, last)) = self.last_walked
+            && (last_owner, last.path) == (owner, edge.path)
+            && (last.vertex + 2..=last.vertex + LONGEST_BRIDGE).contains(&edge.vertex)
+            && self.shapes[owner].path(edge.path).element.is_chain()
+            && self
+                .shapes
+                .iter()
+                .any(|shape| shape.contacts.is_partitioned())
+        {
+            let contacts = std::mem::take(&mut self.contacts);
+            for vertex in last.vertex + 1..edge.vertex {
+                self.find_contacts(owner, Edge { vertex, ..edge });
+                self.classify(owner, Edge { vertex, ..edge })?;
+            }
+            self.contacts = contacts;
+        }
+        self.last_walked = Some((owner, edge));
+        self.classify(owner, edge)
+    }
+
+    fn classify(&mut self, owner: usize, edge: Edge) -> Progress {
         interrupt::check();
         let (shapes, stations) = (self.shapes, &mut self.stations);
         let (shape, other) = (shapes[owner], shapes[1 - owner]);

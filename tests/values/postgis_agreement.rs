@@ -123,6 +123,11 @@ fn accessors_and_constructors_give_the_same() {
         assert_same(&mut db, expression, "geom", "true");
     }
     let is = |kinds| format!("GeometryType(geom) ~ '^({kinds})M?$' AND source !~ 'EMPTY'");
+    // PostGIS joins lines whose ends are within 1e-12°, whatever their Z and M. Ours must be equal.
+    let ends = "ST_StartPoint(geom) a, ST_EndPoint(geom) b";
+    let gap = "abs(ST_X(a) - ST_X(b)) + abs(ST_Y(a) - ST_Y(b))";
+    let no_near_miss =
+        format!(" AND NOT EXISTS (SELECT FROM {ends} WHERE {gap} < 1e-11 AND a::text <> b::text)");
     let of_some = [
         ("ST_Multi(@)", "source !~ 'EMPTY'".to_owned()),
         ("ST_Force2D(@)", "source !~ 'EMPTY'".to_owned()),
@@ -132,9 +137,9 @@ fn accessors_and_constructors_give_the_same() {
         ),
         (
             "ST_MakeLine(ARRAY[@, ST_PointN(@, 1), @, NULL])",
-            is("LINESTRING|MULTIPOINT"),
+            is("LINESTRING|MULTIPOINT") + &no_near_miss,
         ),
-        ("ST_MakeLine(@, @)", is("POINT|LINESTRING")),
+        ("ST_MakeLine(@, @)", is("POINT|LINESTRING") + &no_near_miss),
         (
             "ST_MakePolygon(ST_ExteriorRing(@), ARRAY[ST_ExteriorRing(@)])",
             is("POLYGON"),
