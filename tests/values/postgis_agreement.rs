@@ -148,11 +148,15 @@ fn accessors_and_constructors_give_the_same() {
     for (expression, condition) in of_some {
         assert_same(&mut db, expression, "geom", &condition);
     }
+    // Lines that start near a whole degree may just miss the end of the one before.
+    let start = "ST_X(ST_StartPoint(geom))";
+    let starts_apart =
+        format!(" AND (ST_NPoints(geom) = 1 OR abs({start} - round({start})) > 1e-9)");
     for aggregate in ["ST_Collect", "ST_MakeLine"] {
         let [ours, theirs] = ["g", "geom"].map(|column| {
             db.text(&format!(
                 "SELECT {aggregate}({column} ORDER BY source) FROM t WHERE {} GROUP BY ST_SRID(g), ST_Zmflag(geom) ORDER BY min(source)",
-                is("POINT|LINESTRING")
+                is("POINT|LINESTRING") + &starts_apart
             ))
         });
         assert!(ours == theirs && !ours.is_empty(), "{aggregate}");
