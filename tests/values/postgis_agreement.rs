@@ -152,11 +152,11 @@ fn accessors_and_constructors_give_the_same() {
     let start = "ST_X(ST_StartPoint(geom))";
     let starts_apart =
         format!(" AND (ST_NPoints(geom) = 1 OR abs({start} - round({start})) > 1e-9)");
-    for aggregate in ["ST_Collect", "ST_MakeLine"] {
+    for (aggregate, narrower) in [("ST_Collect", ""), ("ST_MakeLine", starts_apart.as_str())] {
         let [ours, theirs] = ["g", "geom"].map(|column| {
             db.text(&format!(
                 "SELECT {aggregate}({column} ORDER BY source) FROM t WHERE {} GROUP BY ST_SRID(g), ST_Zmflag(geom) ORDER BY min(source)",
-                is("POINT|LINESTRING") + &starts_apart
+                is("POINT|LINESTRING") + narrower
             ))
         });
         assert!(ours == theirs && !ours.is_empty(), "{aggregate}");
