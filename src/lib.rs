@@ -11,7 +11,13 @@ pub mod sphere;
 
 pub mod geometry;
 
+pub mod formats;
+
+pub mod shape;
+
 pub mod relate;
+
+pub mod measure;
 
 pub mod prune;
 

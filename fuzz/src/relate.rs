@@ -1,7 +1,10 @@
 //! The target that relates two shapes. Their answers must agree with each other.
 
-use atoll::geometry::{self, Options, Value};
-use atoll::relate::{self, CONTACT, Metric, Relation, Shape};
+use atoll::formats;
+use atoll::geometry::{Options, Value};
+use atoll::measure::{self, Metric};
+use atoll::relate::{self, CONTACT, Relation};
+use atoll::shape::Shape;
 
 /// Few values, so that shared vertices, overlapping edges and special places are the rule.
 const LONGITUDES: [f64; 16] = [
@@ -25,7 +28,7 @@ pub fn pair(bytes: &[u8]) {
         oriented: bits & 1 != 0,
         planar: false,
     };
-    let mut values = text.lines().map(|line| geometry::parse_text(line, options));
+    let mut values = text.lines().map(|line| formats::parse_text(line, options));
     if let (Some(Ok(a)), Some(Ok(b))) = (values.next(), values.next()) {
         check(&a, &b, &format!("{options:?}\n{text}"));
     }
@@ -86,13 +89,13 @@ fn check(first: &Value, second: &Value, case: &str) {
     assert!(relate::holds(Equals, &a, &a), "{case}");
     if let (Some(own), Some(other)) = (first.view().bounds(), second.view().bounds()) {
         assert!(!meet || own.overlaps(&other), "{case}");
-        let distance = relate::distance(&a, &b, Metric::Spheroid).unwrap();
+        let distance = measure::distance(&a, &b, Metric::Spheroid).unwrap();
         assert!(
             distance.is_finite() && meet == (distance == 0.0),
             "{distance} {case}"
         );
         assert!(
-            relate::closest_point(&a, &b, Metric::Sphere).is_some(),
+            measure::closest_point(&a, &b, Metric::Sphere).is_some(),
             "{case}"
         );
     }

@@ -1,7 +1,8 @@
 //! Sound inputs for the fuzzer to start from.
 
-use atoll::geometry::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
-use atoll::geometry::{self, Options, Value};
+use atoll::formats;
+use atoll::formats::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
+use atoll::geometry::{Options, Value};
 use atoll::rtree::{self, Key, MemoryStore, RowId};
 use atoll::sphere::{LonLat, Position};
 
@@ -20,7 +21,7 @@ fn texts() -> impl Iterator<Item = &'static str> {
 }
 
 fn values() -> impl Iterator<Item = Value> {
-    texts().map(|text| geometry::parse_text(text, Options::default()).unwrap())
+    texts().map(|text| formats::parse_text(text, Options::default()).unwrap())
 }
 
 fn after_options(input: impl AsRef<[u8]>) -> Vec<u8> {

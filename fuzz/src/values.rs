@@ -2,10 +2,12 @@
 //! holds its options.
 
 use atoll::error::Result;
-use atoll::geometry::measure::{self, Surface};
-use atoll::geometry::write::{self, ALL_DIGITS, ByteOrder, Crs, Dialect, GeoJsonStyle};
+use atoll::formats;
+use atoll::formats::write::{self, ALL_DIGITS, ByteOrder, Crs, Dialect, GeoJsonStyle};
 use atoll::geometry::{self, Geometry, Header, Options, Typmod, Value, compose};
+use atoll::measure::{self, Surface};
 use atoll::relate;
+use atoll::shape;
 use atoll::sphere::LonLat;
 
 /// Planar edges can make a long value of a short input, which is slow and shows nothing new.
@@ -23,8 +25,8 @@ fn with_options(bytes: &[u8]) -> (Options, &[u8]) {
 pub fn text(bytes: &[u8]) {
     let (options, bytes) = with_options(bytes);
     let text = String::from_utf8_lossy(bytes);
-    let outcome = geometry::parse_text(&text, options);
-    if let Some(point) = geometry::parse_hex_point(bytes) {
+    let outcome = formats::parse_text(&text, options);
+    if let Some(point) = formats::parse_hex_point(bytes) {
         assert_eq!(Ok(point), outcome);
     }
     if let Ok(typmod) = Typmod::parse(&text.split(',').collect::<Vec<_>>()) {
@@ -35,14 +37,14 @@ pub fn text(bytes: &[u8]) {
 
 pub fn wkb(bytes: &[u8]) {
     let (options, bytes) = with_options(bytes);
-    check(geometry::parse_wkb(bytes, options));
+    check(formats::parse_wkb(bytes, options));
 }
 
 pub fn geojson(bytes: &[u8]) {
     let (options, bytes) = with_options(bytes);
     let text = String::from_utf8_lossy(bytes);
-    check(geometry::parse_geojson(&text, options));
-    let outcome = geometry::for_each_feature(&text, options, |feature| {
+    check(formats::parse_geojson(&text, options));
+    let outcome = formats::for_each_feature(&text, options, |feature| {
         feature
             .geometry
             .into_iter()
@@ -59,10 +61,10 @@ pub fn stored(bytes: &[u8]) {
     };
     assert_eq!(prefix.unwrap().bounds(), value.bounds());
     use_every_way(&value);
-    if let Ok(shape) = relate::Shape::new(value) {
-        let other = relate::Shape::of_point(LonLat::new(25.0, 5.0));
+    if let Ok(shape) = shape::Shape::new(value) {
+        let other = shape::Shape::of_point(LonLat::new(25.0, 5.0));
         relate::matrix(&shape, &shape);
-        relate::distance(&shape, &other, relate::Metric::Spheroid);
+        measure::distance(&shape, &other, measure::Metric::Spheroid);
     }
 }
 
@@ -100,7 +102,7 @@ fn check(outcome: Result<Value>) {
     for order in [ByteOrder::Little, ByteOrder::Big] {
         let bytes = write::to_wkb(&view, Dialect::Extended, order).unwrap();
         assert_eq!(
-            geometry::parse_wkb(&bytes, Options::default()).as_ref(),
+            formats::parse_wkb(&bytes, Options::default()).as_ref(),
             Ok(&value)
         );
     }
@@ -108,7 +110,7 @@ fn check(outcome: Result<Value>) {
     let wkt = |value: &Value| write::to_wkt(&value.view(), Dialect::Extended, ALL_DIGITS).unwrap();
     let text = wkt(&value);
     assert_eq!(
-        wkt(&geometry::parse_text(&text, Options::default()).unwrap()),
+        wkt(&formats::parse_text(&text, Options::default()).unwrap()),
         text
     );
     view.for_each_path(|path| {

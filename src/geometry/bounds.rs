@@ -10,7 +10,7 @@ use crate::interrupt;
 use crate::sphere::{Arc, Box3, Extent, LonLat, Ray, Vec3, are_antipodal};
 
 /// What one pass over a path's vertices finds.
-pub(super) struct Outline {
+pub(crate) struct Outline {
     pub extent: Extent,
     /// It spans under 179° of stored longitude and has no vertex at the north pole. So it fits
     /// in a hemisphere that does not hold the reference point.
@@ -56,7 +56,7 @@ fn may_bulge(a: Vec3, b: Vec3) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct BoundsBuilder {
+pub(crate) struct BoundsBuilder {
     extent: Extent,
     /// Which axis points the latest polygon holds, going by its rings so far.
     held: [bool; 6],

@@ -10,7 +10,7 @@ use super::header::Place;
 use super::path::{HOLDS_REFERENCE, IS_FLIPPED};
 use super::side::{self, Reading};
 use super::{
-    Coordinates, Header, Kind, Ordinates, Role, Shape, Srid, Value, Vertex, limits, planar, range,
+    Coordinates, Header, Kind, Ordinates, Part, Role, Srid, Value, Vertex, limits, planar, range,
 };
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
@@ -82,7 +82,7 @@ impl Builder {
     }
 
     /// Flips these rings, counted from 1 through the whole value, whatever the options say.
-    pub(super) fn set_mark(&mut self, mut rings: Vec<u32>) {
+    pub(crate) fn set_mark(&mut self, mut rings: Vec<u32>) {
         rings.reverse();
         self.mark = Some(rings);
     }
@@ -164,7 +164,7 @@ impl Builder {
     }
 
     /// Takes back a ring that got no vertices.
-    pub(super) fn drop_empty_ring(&mut self) {
+    pub(crate) fn drop_empty_ring(&mut self) {
         self.body.truncate(self.path_at - 4);
         self.ewkb_bytes -= 4;
     }
@@ -179,7 +179,7 @@ impl Builder {
     }
 
     /// Ends a ring that is flipped or not as given, or else as the options say.
-    pub(super) fn end_ring_as(&mut self, is_flipped: Option<bool>) -> Result<()> {
+    pub(crate) fn end_ring_as(&mut self, is_flipped: Option<bool>) -> Result<()> {
         let polygon = self.open.last_mut().expect("a polygon is open");
         polygon.count += 1;
         let number = polygon.count;
@@ -224,7 +224,7 @@ impl Builder {
 
     /// Adds a copy of `shape`, each ring enclosing what it did there. It must have at least the
     /// ordinates that were set.
-    pub fn copy(&mut self, shape: Shape) -> Result<()> {
+    pub fn copy(&mut self, shape: Part) -> Result<()> {
         self.begin(shape.kind())?;
         for path in shape.paths() {
             if path.role.is_ring() {
@@ -355,6 +355,6 @@ fn check_form(role: Role, path: Coordinates) -> Result<()> {
 }
 
 #[cold]
-pub(super) fn invalid(message: impl Into<String>) -> Error {
+pub(crate) fn invalid(message: impl Into<String>) -> Error {
     Error::new(SqlState::INVALID_PARAMETER, message)
 }

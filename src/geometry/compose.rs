@@ -4,7 +4,7 @@
 
 use super::builder::invalid;
 use super::{
-    Builder, Coordinates, Geometry, Header, Kind, Options, Ordinates, Shape, Value, limits,
+    Builder, Coordinates, Geometry, Header, Kind, Options, Ordinates, Part, Value, limits,
 };
 use crate::error::Result;
 
@@ -37,7 +37,7 @@ pub fn collect(members: &[Geometry]) -> Result<Option<Value>> {
     let mut builder = begin(kind, members.iter())?;
     members
         .iter()
-        .try_for_each(|member| builder.copy(member.shape()?))?;
+        .try_for_each(|member| builder.copy(member.whole()?))?;
     finish(builder).map(Some)
 }
 
@@ -60,7 +60,7 @@ pub fn line(parts: &[Geometry]) -> Result<Option<Value>> {
             ))
             .with_hint("Give points, multipoints or lines."));
         }
-        let shape = part.shape()?;
+        let shape = part.whole()?;
         for path in shape
             .paths()
             .chain(shape.members().flat_map(|point| point.paths()))
@@ -96,7 +96,7 @@ pub fn polygon(shell: &Geometry, holes: &[Geometry]) -> Result<Value> {
             break;
         }
         builder.begin_ring()?;
-        ring.shape()?
+        ring.whole()?
             .paths()
             .try_for_each(|path| builder.extend(path.coordinates))?;
         builder.end_ring()?;
@@ -105,7 +105,7 @@ pub fn polygon(shell: &Geometry, holes: &[Geometry]) -> Result<Value> {
 }
 
 /// A member of `whole` as a value of its own.
-pub fn part(whole: &Header, member: Shape) -> Result<Value> {
+pub fn part(whole: &Header, member: Part) -> Result<Value> {
     let mut builder = Builder::like(whole);
     builder.copy(member)?;
     builder.finish()
@@ -127,7 +127,7 @@ pub fn multi(value: &Geometry) -> Result<Value> {
     let mut builder = Builder::like(value);
     builder.begin(value.kind().collection())?;
     if !value.is_empty() {
-        builder.copy(value.shape()?)?;
+        builder.copy(value.whole()?)?;
     }
     finish(builder)
 }
@@ -136,15 +136,15 @@ pub fn without_z_and_m(value: &Geometry) -> Result<Value> {
     let mut builder = Builder::new(Options::default());
     builder.set_srid(value.srid());
     builder.set_ordinates(Ordinates::XY)?;
-    builder.copy(value.shape()?)?;
+    builder.copy(value.whole()?)?;
     builder.finish()
 }
 
 /// Visits each point, line and polygon with its numbers, from 1, in the collections around it.
 /// A value with no vertex has none.
 pub fn dump(value: &Geometry, mut visit: impl FnMut(&[i32], Value) -> Result<()>) -> Result<()> {
-    type Visit<'v> = &'v mut dyn FnMut(&[i32], Shape) -> Result<()>;
-    fn walk(shape: Shape, numbers: &mut Vec<i32>, visit: Visit) -> Result<()> {
+    type Visit<'v> = &'v mut dyn FnMut(&[i32], Part) -> Result<()>;
+    fn walk(shape: Part, numbers: &mut Vec<i32>, visit: Visit) -> Result<()> {
         if !shape.kind().is_collection() {
             return visit(numbers, shape);
         }
@@ -158,6 +158,6 @@ pub fn dump(value: &Geometry, mut visit: impl FnMut(&[i32], Value) -> Result<()>
     if value.is_empty() {
         return Ok(());
     }
-    let visit = &mut |numbers: &[i32], leaf: Shape| visit(numbers, part(value, leaf)?);
-    walk(value.shape()?, &mut Vec::new(), visit)
+    let visit = &mut |numbers: &[i32], leaf: Part| visit(numbers, part(value, leaf)?);
+    walk(value.whole()?, &mut Vec::new(), visit)
 }

@@ -29,22 +29,22 @@ const LONGEST_BODY_WITHOUT_DIGEST: usize = 256;
 pub type Digest = [u8; 16];
 
 /// Holds any header, or any point, without an allocation.
-pub(super) type Bytes = SmallVec<[u8; 64]>;
+pub(crate) type Bytes = SmallVec<[u8; 64]>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
-    pub(super) kind: Kind,
-    pub(super) ordinates: Ordinates,
-    pub(super) srid: Srid,
-    pub(super) dimension: Option<u8>,
-    pub(super) is_marked: bool,
-    pub(super) vertex_count: u32,
-    pub(super) place: Place,
-    pub(super) digest: Option<Digest>,
+    pub(crate) kind: Kind,
+    pub(crate) ordinates: Ordinates,
+    pub(crate) srid: Srid,
+    pub(crate) dimension: Option<u8>,
+    pub(crate) is_marked: bool,
+    pub(crate) vertex_count: u32,
+    pub(crate) place: Place,
+    pub(crate) digest: Option<Digest>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place {
+pub(crate) enum Place {
     Nowhere,
     At(LonLat),
     Within(Box3),
@@ -61,7 +61,7 @@ impl Header {
 
     /// The header and the body that follows it. A POINT's body is its one vertex, or nothing.
     #[inline]
-    pub(super) fn split(bytes: &[u8]) -> Result<(Self, &[u8])> {
+    pub(crate) fn split(bytes: &[u8]) -> Result<(Self, &[u8])> {
         if let [PLAIN_POINT, body @ ..] = bytes
             && body.len() == 16
             && let Some(at) = point_in_range(body)
@@ -115,7 +115,7 @@ impl Header {
     }
 
     #[inline]
-    pub(super) fn of_point(at: Option<LonLat>, ordinates: Ordinates, srid: Srid) -> Self {
+    pub(crate) fn of_point(at: Option<LonLat>, ordinates: Ordinates, srid: Srid) -> Self {
         Self {
             kind: Kind::Point,
             ordinates,
@@ -130,7 +130,7 @@ impl Header {
 
     /// The tag and any SRID.
     #[inline]
-    pub(super) fn label(&self) -> Bytes {
+    pub(crate) fn label(&self) -> Bytes {
         let has_srid = self.srid != Srid::WGS84;
         let mut bytes = SmallVec::new();
         bytes.push(
@@ -146,7 +146,7 @@ impl Header {
         bytes
     }
 
-    pub(super) fn digest_of(&self, body: &[u8]) -> Digest {
+    pub(crate) fn digest_of(&self, body: &[u8]) -> Digest {
         let mut hasher = blake3::Hasher::new();
         hasher.update(&self.label());
         for piece in body.chunks(1 << 20) {
@@ -158,7 +158,7 @@ impl Header {
     }
 
     /// The bytes that go before `body`. The digest is computed here and never taken from input.
-    pub(super) fn encode(&self, body: &[u8]) -> Bytes {
+    pub(crate) fn encode(&self, body: &[u8]) -> Bytes {
         let mut bytes = self.label();
         if self.kind == Kind::Point {
             return bytes;
@@ -250,7 +250,7 @@ fn bit(is_set: bool, bit: u8) -> u8 {
 }
 
 #[inline]
-pub(super) fn take<const N: usize>(rest: &mut &[u8]) -> Option<[u8; N]> {
+pub(crate) fn take<const N: usize>(rest: &mut &[u8]) -> Option<[u8; N]> {
     let (first, after) = rest.split_first_chunk()?;
     *rest = after;
     Some(*first)
@@ -284,7 +284,7 @@ fn unreadable(bytes: &[u8]) -> Error {
 }
 
 #[cold]
-pub(super) fn damaged() -> Error {
+pub(crate) fn damaged() -> Error {
     Error::new(SqlState::DATA_CORRUPTED, "stored geodetic value is damaged")
         .with_hint("Restore the row from a backup.")
 }

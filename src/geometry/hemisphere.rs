@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 32;
 type Support = SmallVec<[Vec3; 3]>;
 
 /// The hemisphere's centre. `guess` is tried first.
-pub(super) fn around(ring: Coordinates, guess: Vec3) -> Option<Vec3> {
+pub(crate) fn around(ring: Coordinates, guess: Vec3) -> Option<Vec3> {
     let mut support = Support::new();
     let mut toward = guess.direction().unwrap_or(Vec3::NORTH);
     for _ in 0..MOST_ROUNDS {

@@ -20,7 +20,7 @@ fn exceeded(message: String, hint: &str) -> Error {
     Error::new(SqlState::LIMIT_EXCEEDED, message).with_hint(hint)
 }
 
-pub(super) fn check_nesting(depth: usize) -> Result<()> {
+pub(crate) fn check_nesting(depth: usize) -> Result<()> {
     if depth <= MAX_NESTING {
         return Ok(());
     }
@@ -42,7 +42,7 @@ pub fn check_size(vertices: usize, ewkb_bytes: usize) -> Result<()> {
 }
 
 #[inline]
-pub(super) fn check_text(bytes: usize) -> Result<()> {
+pub(crate) fn check_text(bytes: usize) -> Result<()> {
     if bytes <= MAX_TEXT_BYTES {
         return Ok(());
     }

@@ -7,9 +7,9 @@ use crate::sphere::LonLat;
 pub type Vertex = [f64; 4];
 
 // A path starts with a word that holds its length and, for a ring, these.
-pub(super) const HOLDS_REFERENCE: u32 = 1 << 31;
-pub(super) const IS_FLIPPED: u32 = 1 << 30;
-pub(super) const LENGTH_BITS: u32 = IS_FLIPPED - 1;
+pub(crate) const HOLDS_REFERENCE: u32 = 1 << 31;
+pub(crate) const IS_FLIPPED: u32 = 1 << 30;
+pub(crate) const LENGTH_BITS: u32 = IS_FLIPPED - 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -35,7 +35,7 @@ impl Role {
 
     /// The fewest vertices of a path that is not EMPTY.
     #[inline]
-    pub(super) fn fewest_vertices(self) -> usize {
+    pub(crate) fn fewest_vertices(self) -> usize {
         1 << self.dimension()
     }
 }
@@ -61,7 +61,7 @@ pub struct Coordinates<'a> {
 impl<'a> Coordinates<'a> {
     /// The first `len` vertices of `rest`, which is advanced past them.
     #[inline]
-    pub(super) fn take(rest: &mut &'a [u8], len: u32, ordinates: Ordinates) -> Option<Self> {
+    pub(crate) fn take(rest: &mut &'a [u8], len: u32, ordinates: Ordinates) -> Option<Self> {
         let stride = ordinates.stride();
         Some(Self {
             bytes: rest.split_off(..(len as usize).checked_mul(stride)?)?,
@@ -70,7 +70,7 @@ impl<'a> Coordinates<'a> {
         })
     }
 
-    pub(super) fn new(bytes: &'a [u8], ordinates: Ordinates) -> Self {
+    pub(crate) fn new(bytes: &'a [u8], ordinates: Ordinates) -> Self {
         let stride = ordinates.stride();
         Self {
             bytes,

@@ -13,7 +13,7 @@ const LONGEST_PIECE_DEGREES: f64 = 90.0;
 /// A curve with acceleration `a` along the sphere strays at most `|a| / 8` from its chord. Here
 /// `a` is `-2 sin φ Δφ Δλ` to the east and `sin φ cos φ Δλ²` to the north, and `n` pieces
 /// divide it by `n²`.
-pub(super) fn pieces(a: Vertex, b: Vertex) -> usize {
+pub(crate) fn pieces(a: Vertex, b: Vertex) -> usize {
     let (across, up) = ((a[0] - b[0]).abs(), (a[1] - b[1]).abs());
     let farthest = a[1].abs().max(b[1].abs());
     let nearest = if a[1] * b[1] > 0.0 {
@@ -32,7 +32,7 @@ pub(super) fn pieces(a: Vertex, b: Vertex) -> usize {
 
 /// The vertices to put between `a` and `b`: the same ones whichever way the edge runs, so that
 /// neighbours still share their border.
-pub(super) fn between(a: Vertex, b: Vertex) -> impl Iterator<Item = Vertex> {
+pub(crate) fn between(a: Vertex, b: Vertex) -> impl Iterator<Item = Vertex> {
     let count = pieces(a, b);
     let is_forward = a[..2] <= b[..2];
     let (from, to) = if is_forward { (a, b) } else { (b, a) };
@@ -47,7 +47,7 @@ pub(super) fn between(a: Vertex, b: Vertex) -> impl Iterator<Item = Vertex> {
 }
 
 /// The area, in steradians, that a ring encloses on a flat map: positive if anticlockwise there.
-pub(super) fn signed_area(ring: impl Iterator<Item = Vertex>) -> f64 {
+pub(crate) fn signed_area(ring: impl Iterator<Item = Vertex>) -> f64 {
     let mut previous: Option<(f64, f64)> = None;
     let mut area = 0.0;
     for [lon, lat, ..] in ring {

@@ -8,7 +8,7 @@ const SLACK: f64 = 1e-10;
 
 /// Clamps what is barely out of range and refuses the rest. The longitude is not yet wrapped.
 #[inline]
-pub(super) fn check(vertex: Vertex) -> Result<Vertex> {
+pub(crate) fn check(vertex: Vertex) -> Result<Vertex> {
     let [lon, lat, third, fourth] = vertex;
     if lon.abs() <= 180.0 && lat.abs() <= 90.0 && third.is_finite() && fourth.is_finite() {
         return Ok(vertex);
@@ -32,7 +32,7 @@ fn clamp(degrees: f64, limit: f64) -> f64 {
 
 /// Brings a longitude within ±540 to within ±180. The subtraction is exact.
 #[inline]
-pub(super) fn wrap(lon: f64) -> f64 {
+pub(crate) fn wrap(lon: f64) -> f64 {
     match lon.abs() > 180.0 {
         true => lon - 360f64.copysign(lon),
         false => lon,

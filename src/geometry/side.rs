@@ -21,7 +21,7 @@ use crate::sphere::{LonLat, Ray, Vec3};
 const GLOBE: f64 = 4.0 * PI;
 
 #[derive(Clone, Copy)]
-pub(super) enum Reading {
+pub(crate) enum Reading {
     Default,
     Flipped,
     /// `flat_area` is the signed area as drawn on a flat map. It settles a ring that has no area
@@ -33,14 +33,14 @@ pub(super) enum Reading {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Side {
+pub(crate) struct Side {
     pub holds_reference: bool,
     pub is_flipped: bool,
     /// Of the ring, whichever side it encloses.
     pub fits_hemisphere: bool,
 }
 
-pub(super) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> Side {
+pub(crate) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> Side {
     let default = DefaultReading::of(ring, outline);
     let is_flipped = match reading {
         Reading::Default => false,
@@ -59,13 +59,13 @@ pub(super) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> 
 
 /// The area, in steradians, of the default reading: positive if it is on the ring's left, and
 /// zero if it is lost in rounding.
-pub(super) fn default_area(ring: Coordinates, outline: &Outline) -> f64 {
+pub(crate) fn default_area(ring: Coordinates, outline: &Outline) -> f64 {
     let Area { signed, error } = DefaultReading::of(ring, outline).area(ring);
     if signed.abs() > error { signed } else { 0.0 }
 }
 
 /// Whether the ring parts `point` from the reference point.
-pub(super) fn differs_from_reference(ring: Coordinates, point: Ray) -> bool {
+pub(crate) fn differs_from_reference(ring: Coordinates, point: Ray) -> bool {
     let mut from = ring.get(0).ray();
     ring.iter().enumerate().fold(false, |is_odd, (index, to)| {
         interrupt::check_at(index);
@@ -119,7 +119,7 @@ impl DefaultReading {
     }
 }
 
-pub(super) fn unit_edges(path: Coordinates) -> impl Iterator<Item = (Vec3, Vec3)> {
+pub(crate) fn unit_edges(path: Coordinates) -> impl Iterator<Item = (Vec3, Vec3)> {
     let mut from = path.get(0).unit();
     path.edges().map(move |(_, to)| {
         let to = to.unit();

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, SqlState};
 
 /// An EPSG code that [`Srid::new`] has accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Srid(pub(super) u16);
+pub struct Srid(pub(crate) u16);
 
 const ACCEPTED: &[u16] = &[
     3824, 3889, 4023, 4046, 4075, 4081, 4126, 4130, 4133, 4140, 4148, 4151, 4152, 4163, 4166, 4167,
@@ -47,7 +47,7 @@ impl Default for Srid {
     }
 }
 
-pub(super) fn refused(system: &str) -> Error {
+pub(crate) fn refused(system: &str) -> Error {
     Error::new(
         SqlState::INVALID_PARAMETER,
         format!("{system} is not longitude and latitude on the WGS 84 or GRS 80 ellipsoid"),

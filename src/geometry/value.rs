@@ -31,7 +31,7 @@ impl Value {
         Ok(Self(bytes))
     }
 
-    pub(super) fn assemble(header: &Header, mut body: Vec<u8>) -> Result<Self> {
+    pub(crate) fn assemble(header: &Header, mut body: Vec<u8>) -> Result<Self> {
         let prefix = header.encode(&body);
         let len = body.len();
         limits::reserve(&mut body, prefix.len())?;

@@ -38,7 +38,7 @@ impl<'a> Geometry<'a> {
     }
 
     #[inline]
-    pub(super) fn body(&self) -> &'a [u8] {
+    pub(crate) fn body(&self) -> &'a [u8] {
         self.body
     }
 
@@ -64,13 +64,13 @@ impl<'a> Geometry<'a> {
     }
 
     /// The value with its nesting, once its whole structure has been checked.
-    pub fn shape(&self) -> Result<Shape<'a>> {
+    pub fn whole(&self) -> Result<Part<'a>> {
         self.for_each_path(|_| {})?;
         Ok(self.root())
     }
 
     #[inline]
-    fn root(&self) -> Shape<'a> {
+    fn root(&self) -> Part<'a> {
         let mut reader = Reader {
             rest: self.body,
             ordinates: self.ordinates,
@@ -79,7 +79,7 @@ impl<'a> Geometry<'a> {
         if self.kind == Kind::Point {
             reader.point_length = Some(self.vertex_count);
         }
-        Shape {
+        Part {
             kind: self.kind,
             reader,
         }
@@ -97,12 +97,12 @@ impl std::ops::Deref for Geometry<'_> {
 
 /// A value or one of its members.
 #[derive(Clone, Copy, Debug)]
-pub struct Shape<'a> {
+pub struct Part<'a> {
     kind: Kind,
     reader: Reader<'a>,
 }
 
-impl<'a> Shape<'a> {
+impl<'a> Part<'a> {
     pub fn kind(&self) -> Kind {
         self.kind
     }
@@ -141,13 +141,13 @@ impl<'a> Shape<'a> {
     }
 
     /// The members of a collection or a multi-kind.
-    pub fn members(&self) -> impl Iterator<Item = Shape<'a>> + use<'a> {
+    pub fn members(&self) -> impl Iterator<Item = Part<'a>> + use<'a> {
         let Self { kind, mut reader } = *self;
         let count = reader.word().filter(|_| kind.is_collection()).unwrap_or(0);
         (0..count as usize).map_while(move |index| {
             interrupt::check_at(index);
             let kind = reader.member_kind(kind)?;
-            let member = Shape { kind, reader };
+            let member = Part { kind, reader };
             reader.walk(kind, 0, &mut |_| {})?;
             Some(member)
         })

@@ -7,9 +7,11 @@ mod errors;
 mod index;
 mod nodes;
 mod picture;
+mod plan;
 mod query;
 mod rows;
 mod value;
+mod version;
 
 use pgrx::pg_guard;
 
@@ -22,4 +24,5 @@ pub extern "C-unwind" fn _PG_init() {
     });
     query::init();
     index::init();
+    plan::init();
 }

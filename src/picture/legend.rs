@@ -5,7 +5,7 @@
 
 use super::projection::PIXEL;
 use crate::prune::{Method, Step, Window};
-use crate::relate::Element;
+use crate::shape::Element;
 
 pub const WIDTH: f64 = 250.0 * PIXEL;
 pub const HEIGHT: f64 = 380.0 * PIXEL;
@@ -91,7 +91,7 @@ impl Outcome {
     }
 }
 
-/// Path data of no length, which round caps show as dots.
+/// Strand data of no length, which round caps show as dots.
 pub fn dots(centers: &[[i64; 2]]) -> String {
     centers.iter().map(|[x, y]| format!("M{x} {y}h0")).collect()
 }
@@ -110,7 +110,7 @@ impl Census {
         let count = |element| {
             window
                 .shape()
-                .paths()
+                .strands()
                 .iter()
                 .filter(|path| path.element == element)
                 .count()

@@ -5,13 +5,13 @@ use super::pen::Pen;
 use crate::error::Result;
 use crate::interrupt;
 use crate::prune::Window;
-use crate::relate::{Element, Path, Shape};
+use crate::shape::{Element, Shape, Strand};
 
 pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
     let shape = window.shape();
     let mut svg = polygons(shape, pen)?;
     let (mut lines, mut points) = (String::new(), Vec::new());
-    for path in shape.paths() {
+    for path in shape.strands() {
         let vertices = shape.vertices(path).iter().map(|vertex| vertex.unit());
         match path.element {
             Element::Line => lines.extend(pen.line(vertices)?),
@@ -45,14 +45,14 @@ pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
 
 /// The largest comes first, so that an island is painted over the lake that it lies in.
 fn polygons(shape: &Shape, pen: &mut Pen) -> Result<String> {
-    let rings: Vec<(u32, &Path)> = (0..)
-        .zip(shape.paths())
+    let rings: Vec<(u32, &Strand)> = (0..)
+        .zip(shape.strands())
         .filter(|(_, path)| path.element.is_ring())
         .collect();
     let mut polygons: Vec<_> = rings
         .chunk_by(|_, (_, next)| next.element == Element::Hole)
         .collect();
-    let size = |rings: &[(u32, &Path)]| shape.path_bounds(rings[0].0).diagonal_squared();
+    let size = |rings: &[(u32, &Strand)]| shape.strand_bounds(rings[0].0).diagonal_squared();
     polygons.sort_by(|a, b| size(b).total_cmp(&size(a)));
 
     let mut svg = String::new();

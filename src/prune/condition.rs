@@ -4,8 +4,9 @@
 //! part is enough. So no relation has a rule of its own that could disagree with the exact step.
 
 use super::verdict::Verdict;
+use crate::measure::Reach;
 use crate::relate::Location::{Exterior, Interior};
-use crate::relate::{CONTACT, Cells, Knowledge, Reach, Relation};
+use crate::relate::{CONTACT, Cells, Knowledge, Relation};
 
 /// A question about two values, in that order.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,20 +87,20 @@ fn knowledge(verdict: Verdict, [window, row]: [Option<bool>; 2], row_is_points: 
         Verdict::Inside => (
             Cells::of(Interior, Exterior, 2)
                 | when(row == Some(true), Cells::of(Interior, Interior, 0)),
-            Cells::marked(b"...TT.TT."),
+            Cells::spelled(b"...TT.TT."),
         ),
         Verdict::Outside => (
             when(window == Some(true), Cells::of(Interior, Exterior, 0))
                 | when(row == Some(true), Cells::of(Exterior, Interior, 0)),
             CONTACT
-                | when(window.is_none(), Cells::marked(b"..T..T..."))
-                | when(row.is_none(), Cells::marked(b"......TT.")),
+                | when(window.is_none(), Cells::spelled(b"..T..T..."))
+                | when(row.is_none(), Cells::spelled(b"......TT.")),
         ),
     };
     let mut possible = !ruled_out.in_any_dimension();
     if row_is_points {
         possible = possible
-            & (Cells::marked(b"T..T..T..") | Cells::marked(b"..T..T..T").in_any_dimension());
+            & (Cells::spelled(b"T..T..T..") | Cells::spelled(b"..T..T..T").in_any_dimension());
     }
     Knowledge { found, possible }
 }

@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use super::interior::InteriorCircle;
 use super::lanes::Ball;
-use crate::relate::Shape;
+use crate::shape::Shape;
 use crate::sphere::Box3;
 
 /// Changes of credit. Without credit a candidate is passed over, and earns one.

@@ -8,8 +8,9 @@ use super::verdict::{Mark, Method, Step, Verdict};
 use super::window::Window;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
+use crate::measure::{self, Metric};
 use crate::relate::Location::{Exterior, Interior};
-use crate::relate::{self, Cells, Knowledge, Metric, Relation, Relationship};
+use crate::relate::{self, Cells, Knowledge, Relation, Relationship};
 use crate::sphere::{Box3, Ray};
 
 /// A value whose header is at hand, and whose vertices cost something to get.
@@ -148,7 +149,7 @@ impl<'a> Pair<'a> {
             (Condition::Within(reach), Some([a, b])) => {
                 Ok(reach.metric.between(a, b) <= reach.limit)
             }
-            (Condition::Within(reach), None) => Ok(relate::within(
+            (Condition::Within(reach), None) => Ok(measure::within(
                 self.prepared()?.shape(),
                 row.window()?.shape(),
                 reach,
@@ -235,7 +236,7 @@ pub fn distance(a: &dyn Operand, b: &dyn Operand, metric: Metric) -> Result<Opti
     if a.header().is_empty() || b.header().is_empty() {
         return Ok(None);
     }
-    Ok(relate::distance(
+    Ok(measure::distance(
         a.window()?.shape(),
         b.window()?.shape(),
         metric,

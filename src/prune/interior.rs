@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
-use crate::relate::{Element, Path, Shape};
+use crate::shape::{Element, Shape, Strand};
 use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Ray, Vec3};
 
 /// Smaller parts are left to the own circle.
@@ -18,17 +18,17 @@ pub struct InteriorCircle {
     pub whole: Circle,
     /// Stops at the nearest void too, and has no extent if the centre is in one.
     pub shrunk: Circle,
-    /// The path that is its part's shell.
+    /// The strand that is its part's shell.
     pub shell: u32,
 }
 
 impl InteriorCircle {
     /// Those of the largest parts, the largest circle first.
     pub fn all_of(shape: &Shape) -> Vec<Self> {
-        let size = |shell: &u32| shape.path_bounds(*shell).diagonal_squared();
-        let paths = (0..).zip(shape.paths());
-        let mut shells: Vec<u32> = paths
-            .filter(|(_, path)| path.element == Element::Shell)
+        let size = |shell: &u32| shape.strand_bounds(*shell).diagonal_squared();
+        let strands = (0..).zip(shape.strands());
+        let mut shells: Vec<u32> = strands
+            .filter(|(_, strand)| strand.element == Element::Shell)
             .map(|(index, _)| index)
             .collect();
         if shells.len() > MAX_PARTS {
@@ -53,11 +53,11 @@ impl InteriorCircle {
         if !shape.ring_encloses(shell, Ray(center)) {
             return None;
         }
-        let chord = shape.chord_to_path(center, shell) - ROUNDING_MARGIN;
-        let is_void = |path: &Path| path.is_hole_of(shell);
-        let in_void = shape.visit_paths(&Box3::between(center, center), &mut |index| {
-            let encloses =
-                is_void(&shape.paths()[index as usize]) && shape.ring_encloses(index, Ray(center));
+        let chord = shape.chord_to_strand(center, shell) - ROUNDING_MARGIN;
+        let is_void = |strand: &Strand| strand.is_hole_of(shell);
+        let in_void = shape.visit_strands(&Box3::between(center, center), &mut |index| {
+            let encloses = is_void(&shape.strands()[index as usize])
+                && shape.ring_encloses(index, Ray(center));
             if encloses {
                 ControlFlow::Break(())
             } else {
@@ -89,9 +89,9 @@ impl InteriorCircle {
     ) -> ControlFlow<B> {
         let Circle { center, chord } = self.whole;
         let meets = |bounds: &Box3| bounds.gap_squared_to(center) <= chord * chord;
-        shape.visit_wanted_paths(&self.whole.bounds(), &meets, &mut |path| {
-            if shape.paths()[path as usize].is_hole_of(self.shell) {
-                visit(shape.path_bounds(path))?;
+        shape.visit_wanted_strands(&self.whole.bounds(), &meets, &mut |strand| {
+            if shape.strands()[strand as usize].is_hole_of(self.shell) {
+                visit(shape.strand_bounds(strand))?;
             }
             ControlFlow::Continue(())
         })
@@ -101,11 +101,11 @@ impl InteriorCircle {
     #[inline]
     pub fn misses_void_boxes(&self, shape: &Shape, bounds: &Box3) -> bool {
         let stop_at_void =
-            &mut |path: u32| match shape.paths()[path as usize].is_hole_of(self.shell) {
+            &mut |strand: u32| match shape.strands()[strand as usize].is_hole_of(self.shell) {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(()),
             };
-        shape.visit_paths(bounds, stop_at_void).is_continue()
+        shape.visit_strands(bounds, stop_at_void).is_continue()
     }
 
     pub fn void_count(&self, shape: &Shape) -> usize {
@@ -119,7 +119,7 @@ impl InteriorCircle {
 }
 
 fn centers(shape: &Shape, shell: u32) -> Vec<Vec3> {
-    let vertices = shape.vertices(&shape.paths()[shell as usize]);
+    let vertices = shape.vertices(&shape.strands()[shell as usize]);
     let step = vertices.len().div_ceil(SAMPLED_VERTICES);
     let sample: Vec<Vec3> = vertices
         .iter()

@@ -5,7 +5,6 @@
 //! circle and box errs toward undecided, so pruning changes speed and never an answer.
 
 mod cache;
-mod cells;
 mod condition;
 mod crowded;
 mod evaluate;
@@ -16,6 +15,7 @@ mod ruler;
 mod scan;
 mod steps;
 mod summary;
+mod tiles;
 mod verdict;
 mod window;
 

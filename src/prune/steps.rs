@@ -6,7 +6,8 @@ use super::verdict::Mark::{self, Apart, ClearOfVoidBoxes, InShrunkCircle, Undeci
 use super::verdict::{Method, Verdict};
 use super::window::{UsefulCircles, Window};
 use crate::interrupt;
-use crate::relate::{Location, Reach};
+use crate::measure::Reach;
+use crate::relate::Location;
 use crate::sphere::{Box3, Circle, POSITION_ERROR, ROUNDING_MARGIN, Ray, Vec3};
 
 /// Holds every point that has a given position: each coordinate is off by less than the error.

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::cells::Cells;
 use super::crowded::CrowdedCircle;
 use super::interior::InteriorCircle;
+use super::tiles::Tiles;
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::relate::{Element, Shape};
+use crate::shape::{Element, Shape};
 use crate::sphere::{Box3, Circle, LonLat, Ray};
 
 /// `auto` pays for interior circles after this many candidates: more, the more vertices.
@@ -36,7 +36,7 @@ pub struct Window {
 
 struct GrownCells {
     chords: Option<[f64; 2]>,
-    cells: Cells,
+    cells: Tiles,
 }
 
 /// The interior circles that repay testing every candidate against them.
@@ -121,10 +121,10 @@ impl Window {
             }
             let mut octants = [Box3::NOTHING; 8];
             let mut part = 0;
-            for (index, path) in (0..).zip(self.shape.paths()) {
-                let bounds = self.shape.path_bounds(index);
+            for (index, strand) in (0..).zip(self.shape.strands()) {
+                let bounds = self.shape.strand_bounds(index);
                 // A hole may stick out of its shell, so it counts too, with that shell.
-                if path.element != Element::Hole {
+                if strand.element != Element::Hole {
                     let signs = bounds
                         .middle()
                         .to_array()
@@ -194,7 +194,7 @@ impl Window {
 
     /// The cells for the window grown by `chords`, or for the window itself.
     #[inline]
-    pub(super) fn cells(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Cells> {
+    pub(super) fn cells(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Tiles> {
         RefMut::map(
             self.cells[usize::from(chords.is_some())].borrow_mut(),
             |kept| {
@@ -202,7 +202,7 @@ impl Window {
                 let kept = kept.get_or_insert_with(|| {
                     let bounds = self.shape.bounds().unwrap_or(&Box3::WHOLE);
                     let bounds = bounds.grown(chords.map_or(0.0, |[_, beyond]| beyond));
-                    let cells = Cells::new(&bounds, FREE_CELLS + self.shape.vertex_count());
+                    let cells = Tiles::new(&bounds, FREE_CELLS + self.shape.vertex_count());
                     Box::new(GrownCells { chords, cells })
                 });
                 &mut kept.cells

@@ -3,8 +3,7 @@
 //! If both shapes have an edge and its two neighbours, and nothing else meets it, then walking it
 //! can only show what the end of the edge before it showed. So it needs no search and no walk.
 
-use super::shape::{Edge, Shape};
-use crate::sphere::Ray;
+use crate::shape::{Edge, Shape};
 
 /// An edge of one shape, and the same arc in the other.
 #[derive(Clone, Copy)]
@@ -50,15 +49,5 @@ impl Twins {
             twin,
             ..self
         })
-    }
-}
-
-impl Shape {
-    /// The four vertices of an edge and its neighbours, unless it is first or last in its path.
-    #[inline]
-    pub(super) fn with_neighbours(&self, edge: Edge) -> Option<&[Ray]> {
-        let path = self.path(edge.path);
-        let has_both = path.edges().start < edge.vertex && edge.vertex + 1 < path.edges().end;
-        (path.element.is_chain() && has_both).then(|| &self.rays[edge.vertex as usize - 1..][..4])
     }
 }

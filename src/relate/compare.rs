@@ -2,7 +2,7 @@
 //!
 //! The edges of two shapes cut the globe into points, stretches and faces, and each lies in one
 //! cell of the matrix. Walking an edge classifies its points, its stretches and the faces beside
-//! it, so walking all edges finds every cell. But between contacts a path stays on one side of the
+//! it, so walking all edges finds every cell. But between contacts a strand stays on one side of the
 //! other shape, where it can only ever show a few cells. So the edges in contact are walked, and
 //! the others only while they could show a cell that the question still waits for.
 
@@ -11,15 +11,15 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
 use super::border::Twins;
-use super::hierarchy::Run;
-use super::locate::Rings;
 use super::matrix::Location::{self, Boundary, Exterior, Interior};
 use super::matrix::{Cells, Knowledge};
 use super::relation::{Goal, Relation, Relationship};
-use super::shape::{Edge, Element, Path, Shape};
 use super::station::Stations;
 use super::trace::Trace;
 use crate::interrupt;
+use crate::shape::Rings;
+use crate::shape::Run;
+use crate::shape::{Edge, Element, Shape, Strand};
 use crate::sphere::{Box3, Ray};
 
 /// The whole matrix.
@@ -28,7 +28,7 @@ pub fn matrix(a: &Shape, b: &Shape) -> Cells {
 }
 
 pub fn relationship(a: &Shape, b: &Shape) -> Relationship {
-    let cells = Question::Cells(Cells::marked(b"TTTTTTTT."));
+    let cells = Question::Cells(Cells::spelled(b"TTTTTTTT."));
     let known = Knowledge::complete(Comparison::new([a, b], cells).minding_collapse().run());
     let holds = |name: &Relationship| name.pattern().open(known) == Err(true);
     Relationship::ALL
@@ -69,7 +69,7 @@ pub fn holds_for_point(relation: Relation, shape: &Shape, point: Ray) -> Option<
         location = Interior;
     }
     let found = Cells::of(location, Interior, 0);
-    let possible = found | Cells::marked(b"..T..T..T").in_any_dimension();
+    let possible = found | Cells::spelled(b"..T..T..T").in_any_dimension();
     relation.answer([shape.dimension(), 0], Knowledge { found, possible })
 }
 
@@ -249,7 +249,9 @@ impl<'a> Comparison<'a> {
             other.bounds().unwrap_or(&Box3::NOTHING),
             |_| true,
             is_near,
-            |path, mut edges| edges.try_for_each(|vertex| walk_if_touched(Edge { vertex, path })),
+            |strand, mut edges| {
+                edges.try_for_each(|vertex| walk_if_touched(Edge { vertex, strand }))
+            },
         )?;
         touched.iter_mut().chain([&mut shared]).for_each(sort_edges);
         // An edge that both shapes have has just been walked.
@@ -279,16 +281,16 @@ impl<'a> Comparison<'a> {
             return Continue(());
         };
         let is_near = |run: &Box3| run.overlaps(bounds);
-        let stopped = shape.visit_paths(bounds, &mut |index| {
+        let stopped = shape.visit_strands(bounds, &mut |index| {
             if !self.wants_any(owner, Interior) {
                 return Break(Continue(()));
             }
-            let path = shape.path(index);
+            let strand = shape.strand(index);
             let mut walk = |edges| self.walk_apart(owner, index, edges, touched, Interior);
-            let progress = if path.element.is_chain() {
-                walk(path.edges())
+            let progress = if strand.element.is_chain() {
+                walk(strand.edges())
             } else {
-                shape.visit_runs(path, Run::root(path), &is_near, &mut walk)
+                shape.visit_runs(strand, Run::root(strand), &is_near, &mut walk)
             };
             progress.map_break(Break)
         });
@@ -297,11 +299,11 @@ impl<'a> Comparison<'a> {
 
     /// Walks what is needed of the edges that lie outside the other shape.
     fn walk_outside(&mut self, owner: usize, touched: &[Edge]) -> Progress {
-        for (index, path) in (0..).zip(&self.shapes[owner].paths) {
+        for (index, strand) in (0..).zip(&self.shapes[owner].strands) {
             if !self.wants_any(owner, Exterior) {
                 break;
             }
-            self.walk_apart(owner, index, path.edges(), touched, Exterior)?;
+            self.walk_apart(owner, index, strand.edges(), touched, Exterior)?;
         }
         Continue(())
     }
@@ -317,13 +319,13 @@ impl<'a> Comparison<'a> {
     fn walk_apart(
         &mut self,
         owner: usize,
-        path: u32,
+        strand: u32,
         edges: Range<u32>,
         touched: &[Edge],
         there: Location,
     ) -> Progress {
         let (shape, other) = (self.shapes[owner], self.shapes[1 - owner]);
-        let element = shape.path(path).element;
+        let element = shape.strand(strand).element;
         let mut touched = touched[touched.partition_point(|edge| edge.vertex < edges.start)..]
             .iter()
             .map(|edge| edge.vertex)
@@ -351,7 +353,7 @@ impl<'a> Comparison<'a> {
             if Location::of_side(is_inside) == there {
                 self.contacts.clear();
                 for vertex in start..end {
-                    self.walk(owner, Edge { vertex, path })?;
+                    self.walk(owner, Edge { vertex, strand })?;
                     if !self.findings.wants(owner, element, there) {
                         break;
                     }
@@ -367,9 +369,9 @@ impl<'a> Comparison<'a> {
         // In a comb, locating the edge's start takes longer than walking there from nearby.
         const LONGEST_BRIDGE: u32 = 256;
         if let Some((last_owner, last)) = self.last_walked
-            && (last_owner, last.path) == (owner, edge.path)
+            && (last_owner, last.strand) == (owner, edge.strand)
             && (last.vertex + 2..=last.vertex + LONGEST_BRIDGE).contains(&edge.vertex)
-            && self.shapes[owner].path(edge.path).element.is_chain()
+            && self.shapes[owner].strand(edge.strand).element.is_chain()
             && self
                 .shapes
                 .iter()
@@ -395,9 +397,9 @@ impl<'a> Comparison<'a> {
         for &contact in &self.contacts {
             stations.add(1 - owner as u8, other, contact);
         }
-        let matters = |path: &Path| path.matters_to(shape.path(edge.path).element);
+        let matters = |strand: &Strand| strand.matters_to(shape.strand(edge.strand).element);
         shape.edges_meeting(arc, matters, |own| stations.add(owner as u8, shape, own));
-        if !matters(shape.path(edge.path)) {
+        if !matters(shape.strand(edge.strand)) {
             stations.add(owner as u8, shape, edge);
         }
         let direction = stations.sort();

@@ -38,7 +38,7 @@ impl Cells {
     }
 
     /// That the cells marked `T` in a nine-character picture are not empty.
-    pub const fn marked(picture: &[u8; 9]) -> Self {
+    pub const fn spelled(picture: &[u8; 9]) -> Self {
         let (mut bits, mut cell) = (0, 0);
         while cell < 9 {
             if picture[cell] == b'T' {

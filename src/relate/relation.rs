@@ -9,13 +9,13 @@ use smallvec::{SmallVec, smallvec};
 use super::matrix::{Cells, Knowledge, Location, Pattern};
 use crate::error::{Error, Result, SqlState};
 
-pub const CONTACT: Cells = Cells::marked(b"TT.TT....");
-const INTERIORS: Cells = Cells::marked(b"T........");
-const FIRST_STICKS_OUT: Cells = Cells::marked(b"..T..T...");
-const SECOND_STICKS_OUT: Cells = Cells::marked(b"......TT.");
-const FIRST_BOUNDARY_MET: Cells = Cells::marked(b"...TT....");
-const FIRST_INTERIOR_OUTSIDE: Cells = Cells::marked(b"..T......");
-const SECOND_INTERIOR_OUTSIDE: Cells = Cells::marked(b"......T..");
+pub const CONTACT: Cells = Cells::spelled(b"TT.TT....");
+const INTERIORS: Cells = Cells::spelled(b"T........");
+const FIRST_STICKS_OUT: Cells = Cells::spelled(b"..T..T...");
+const SECOND_STICKS_OUT: Cells = Cells::spelled(b"......TT.");
+const FIRST_BOUNDARY_MET: Cells = Cells::spelled(b"...TT....");
+const FIRST_INTERIOR_OUTSIDE: Cells = Cells::spelled(b"..T......");
+const SECOND_INTERIOR_OUTSIDE: Cells = Cells::spelled(b"......T..");
 
 /// The eight mutually exclusive names of `geodetic_relation`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

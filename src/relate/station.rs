@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::shape::{Edge, Element, Shape};
 use crate::interrupt;
+use crate::shape::{Edge, Element, Shape};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign, order_of_crossings};
 
@@ -33,7 +33,7 @@ pub struct Event {
     /// Which of the compared shapes it belongs to.
     pub owner: u8,
     pub element: Element,
-    pub path: u32,
+    pub strand: u32,
     /// Runs through the station, and ends beyond it.
     pub spoke: Arc,
     pub bearing: Bearing,
@@ -69,8 +69,8 @@ impl Stations {
             self.events[part].push(Event {
                 place,
                 owner,
-                element: shape.path(edge.path).element,
-                path: edge.path,
+                element: shape.strand(edge.strand).element,
+                strand: edge.strand,
                 spoke,
                 bearing: Bearing::Nowhere,
             });

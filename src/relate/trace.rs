@@ -5,11 +5,11 @@
 
 use smallvec::SmallVec;
 
-use super::locate::Rings;
 use super::matrix::Location;
-use super::shape::{Element, Shape};
 use super::station::{Bearing, Event};
 use crate::interrupt;
+use crate::shape::Rings;
+use crate::shape::{Element, Shape};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign};
 
@@ -51,7 +51,7 @@ impl<'a> Trace<'a> {
         {
             self.count_along(event, 1);
             if event.element.is_ring() {
-                self.right.toggle(event.path);
+                self.right.toggle(event.strand);
             }
         }
     }
@@ -62,8 +62,8 @@ impl<'a> Trace<'a> {
             match event.bearing {
                 Bearing::Ahead => self.count_along(event, 1),
                 Bearing::Behind => self.count_along(event, -1),
-                Bearing::Left if event.element.is_ring() => self.left.toggle(event.path),
-                Bearing::Right if event.element.is_ring() => self.right.toggle(event.path),
+                Bearing::Left if event.element.is_ring() => self.left.toggle(event.strand),
+                Bearing::Right if event.element.is_ring() => self.right.toggle(event.strand),
                 _ => {}
             }
         }
@@ -95,7 +95,7 @@ impl<'a> Trace<'a> {
                 Bearing::Behind | Bearing::Nowhere => false,
             };
             if is_swept {
-                self.left.toggle(event.path);
+                self.left.toggle(event.strand);
             }
         }
     }
@@ -153,7 +153,7 @@ impl<'a> Trace<'a> {
         spokes.sort_unstable_by(|a, b| turn(a, b));
         let mut rings = ahead.clone();
         spokes.chunk_by(|a, b| turn(a, b).is_eq()).all(|bundle| {
-            bundle.iter().for_each(|event| rings.toggle(event.path));
+            bundle.iter().for_each(|event| rings.toggle(event.strand));
             rings.is_area(self.shape)
         })
     }

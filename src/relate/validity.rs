@@ -9,12 +9,12 @@ use std::fmt;
 use smallvec::SmallVec;
 
 use super::matrix::Location;
-use super::shape::{Edge, Element, Shape};
 use super::station::Stations;
 use super::trace::Trace;
 use crate::error::Result;
 use crate::geometry::{self, Geometry, Kind};
 use crate::interrupt;
+use crate::shape::{Edge, Element, Shape};
 use crate::sphere::{LonLat, Ray};
 
 /// What is wrong and where, in the words that users of GEOS know.
@@ -53,10 +53,10 @@ fn flaw(reason: &'static str, vertex: Ray) -> Checked {
 }
 
 pub fn first_flaw(geometry: Geometry) -> Result<Option<Flaw>> {
-    Ok(check(geometry.shape()?).err())
+    Ok(check(geometry.whole()?).err())
 }
 
-fn check(value: geometry::Shape) -> Checked {
+fn check(value: geometry::Part) -> Checked {
     match value.kind() {
         Kind::Point | Kind::MultiPoint => Ok(()),
         Kind::LineString => value.paths().try_for_each(check_line),
@@ -90,17 +90,17 @@ struct Touch {
 }
 
 fn check_rings(shape: &Shape) -> Checked {
-    for (path, ring) in (0..).zip(&shape.paths) {
-        let mut edges = ring.edges().map(|vertex| Edge { vertex, path });
+    for (strand, ring) in (0..).zip(&shape.strands) {
+        let mut edges = ring.edges().map(|vertex| Edge { vertex, strand });
         // The whole globe is a shell of nothing but cuts.
         if ring.edge_count < 3 && !edges.all(|edge| is_cut(shape, edge)) {
             return flaw(TOO_FEW_POINTS, shape.vertices(ring)[0]);
         }
     }
     let mut touches = Vec::new();
-    for (path, ring) in (0..).zip(&shape.paths) {
+    for (strand, ring) in (0..).zip(&shape.strands) {
         for vertex in ring.edges() {
-            check_contacts(shape, Edge { vertex, path }, &mut touches)?;
+            check_contacts(shape, Edge { vertex, strand }, &mut touches)?;
         }
     }
     check_nesting(shape, &touches)?;
@@ -141,7 +141,7 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
         }
         let is_at_cut = cuts.iter().any(|&cut| shape.arc(cut).holds(vertex));
         let steps = contact.vertex.abs_diff(edge.vertex);
-        if contact.path != edge.path {
+        if contact.strand != edge.strand {
             if touches[first_touch..]
                 .last()
                 .is_none_or(|last| last.vertex != vertex)
@@ -152,7 +152,7 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
                     is_at_cut,
                 });
             }
-        } else if !is_at_cut && steps != 1 && steps != shape.path(edge.path).edge_count - 1 {
+        } else if !is_at_cut && steps != 1 && steps != shape.strand(edge.strand).edge_count - 1 {
             return flaw(RING_SELF_INTERSECTION, vertex);
         }
     }
@@ -201,25 +201,25 @@ fn visit_stretches(
 /// Each ring must stay within the same other rings all the way round, and they the right ones.
 fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
     let mut stations = Stations::default();
-    for (path, ring) in (0..).zip(&shape.paths) {
+    for (strand, ring) in (0..).zip(&shape.strands) {
         interrupt::check();
         let vertices = shape.vertices(ring);
         let start = *vertices
             .iter()
             .find(|&&vertex| !is_on_180th_meridian(vertex))
             .unwrap_or(&vertices[0]);
-        let count = touches.partition_point(|touch| touch.edge.path == path);
+        let count = touches.partition_point(|touch| touch.edge.strand == strand);
         let own = touches.split_off(..count).unwrap_or_default();
         let mut around = own
             .is_empty()
-            .then(|| shape.rings_around(start).without(path));
+            .then(|| shape.rings_around(start).without(strand));
         for touch in own
             .chunk_by(|a, b| a.edge == b.edge)
             .map(|on_edge| &on_edge[0])
         {
             let mut crosses = false;
             visit_stretches(shape, touch.edge, &mut stations, |trace| {
-                let rings = trace.rings_on_left().without(path);
+                let rings = trace.rings_on_left().without(strand);
                 crosses |= *around.get_or_insert_with(|| rings.clone()) != rings;
             });
             if crosses {
@@ -230,7 +230,7 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
         let kin = || {
             around
                 .iter()
-                .filter(|&other| shape.path(other).shell == ring.shell)
+                .filter(|&other| shape.strand(other).shell == ring.shell)
         };
         let is_in_shell = kin().any(|other| other == ring.shell);
         let own_hole = kin().find(|&other| other != ring.shell);
@@ -238,7 +238,7 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
             (Element::Hole, _) if !is_in_shell => return flaw(HOLE_OUTSIDE_SHELL, start),
             (Element::Hole, Some(_)) => return flaw(NESTED_HOLES, start),
             (_, Some(hole)) => {
-                return flaw(HOLE_OUTSIDE_SHELL, shape.vertices(shape.path(hole))[0]);
+                return flaw(HOLE_OUTSIDE_SHELL, shape.vertices(shape.strand(hole))[0]);
             }
             _ if around.polygons(shape).any(|shell| shell != ring.shell) => {
                 return flaw(NESTED_SHELLS, start);
@@ -251,17 +251,17 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
 
 /// A polygon's rings cut its interior apart if they touch each other in a cycle.
 fn check_connection(shape: &Shape, touches: &[Touch]) -> Checked {
-    let mut leaders: Vec<u32> = (0..shape.paths.len() as u32).collect();
+    let mut leaders: Vec<u32> = (0..shape.strands.len() as u32).collect();
     // For each place in a polygon, the first and the last ring seen there. Rings come in order.
     let mut places = HashMap::<_, [u32; 2]>::new();
     for &Touch { edge, vertex, .. } in touches.iter().filter(|touch| !touch.is_at_cut) {
         interrupt::check();
         let bits = vertex.0.to_array().map(|value| (value + 0.0).to_bits());
         let [first, last] = places
-            .entry((shape.path(edge.path).shell, bits))
-            .or_insert([edge.path; 2]);
-        if std::mem::replace(last, edge.path) != edge.path {
-            let [a, b] = [*first, edge.path].map(|ring| leader(&mut leaders, ring));
+            .entry((shape.strand(edge.strand).shell, bits))
+            .or_insert([edge.strand; 2]);
+        if std::mem::replace(last, edge.strand) != edge.strand {
+            let [a, b] = [*first, edge.strand].map(|ring| leader(&mut leaders, ring));
             if a == b {
                 return flaw(DISCONNECTED_INTERIOR, vertex);
             }

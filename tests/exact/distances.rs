@@ -1,7 +1,8 @@
 //! Distances and closest points against every pair of edges, measured another way.
 
+use atoll::measure::{self, Metric, Reach};
 use atoll::prune::{self, Condition, Method};
-use atoll::relate::{self, Metric, Reach};
+use atoll::relate::{self};
 use atoll::sphere::{EARTH_RADIUS, LonLat};
 use fastrand::Rng;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
@@ -60,7 +61,7 @@ fn check(random: &mut Rng, [a, b]: [&Subject; 2], meet: bool) {
     for (metric, found) in METRICS.into_iter().zip([sphere, spheroid, degrees]) {
         assert_eq!(found == 0.0, meet, "{metric:?}{context}");
         assert_eq!(
-            relate::distance(b.shape(), a.shape(), metric),
+            measure::distance(b.shape(), a.shape(), metric),
             Some(found),
             "{metric:?} swapped{context}"
         );
@@ -75,7 +76,7 @@ fn check(random: &mut Rng, [a, b]: [&Subject; 2], meet: bool) {
         ] {
             let reach = Reach::new(limit, metric).unwrap();
             assert_eq!(
-                relate::within(a.shape(), b.shape(), &reach),
+                measure::within(a.shape(), b.shape(), &reach),
                 found <= limit,
                 "{found} in {reach:?}{context}"
             );
@@ -96,7 +97,7 @@ fn check(random: &mut Rng, [a, b]: [&Subject; 2], meet: bool) {
 
 fn check_closest_point([a, b]: [&Subject; 2], metres: f64) {
     let closest =
-        |metric| relate::closest_point(a.shape(), b.shape(), metric).expect("neither is EMPTY");
+        |metric| measure::closest_point(a.shape(), b.shape(), metric).expect("neither is EMPTY");
     let at = Subject::new(&format!("POINT{}", path_text([closest(Metric::Sphere)])));
     assert!(
         distance(&at, a, Metric::Sphere) < TOLERANCE,
@@ -156,7 +157,7 @@ fn empty_has_no_distance() {
                 None
             );
             assert_eq!(
-                relate::closest_point(a.shape(), b.shape(), Metric::Sphere),
+                measure::closest_point(a.shape(), b.shape(), Metric::Sphere),
                 None
             );
             let anywhere = Condition::Within(Reach::new(f64::INFINITY, Metric::Spheroid).unwrap());

@@ -1,8 +1,9 @@
 //! What an index scan is told of subtrees, boxes and positions must hold for the rows behind them.
 
+use atoll::measure::{self, Metric};
 use atoll::prune::page::{Filter, Match, Ruler};
 use atoll::prune::{self, Condition, Method, Scan, WindowRuler};
-use atoll::relate::{self, Metric};
+use atoll::relate::{self};
 use atoll::sphere::Box3;
 use fastrand::Rng;
 
@@ -47,7 +48,7 @@ fn holds_exactly(condition: &Condition, row: &Subject, window: &Subject) -> bool
             .zip(window.operand.0.bounds())
             .is_some_and(|(a, b)| a.overlaps(&b)),
         Condition::Relation(relation) => relate::holds(*relation, row.shape(), window.shape()),
-        Condition::Within(reach) => relate::distance(row.shape(), window.shape(), reach.metric)
+        Condition::Within(reach) => measure::distance(row.shape(), window.shape(), reach.metric)
             .is_some_and(|found| found <= reach.limit),
     }
 }

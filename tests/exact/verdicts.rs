@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use atoll::measure::{self, Reach};
 use atoll::prune::{
     self, Candidates, Columns, Condition, Instructions, Mark, Method, Pruner, Verdict, Window,
 };
-use atoll::relate::{self, Reach, Relation};
+use atoll::relate::{self, Relation};
 use fastrand::Rng;
 
 use crate::kit::case::Subject;
@@ -17,7 +18,7 @@ fn truth(window: &Subject, row: &Subject, reach: Option<&Reach>) -> Option<Verdi
     let (window, row) = (window.shape(), row.shape());
     let (is_inside, is_outside) = match reach {
         Some(reach) => {
-            let is_near = relate::distance(window, row, reach.metric).unwrap() <= reach.limit;
+            let is_near = measure::distance(window, row, reach.metric).unwrap() <= reach.limit;
             (is_near, !is_near)
         }
         None => (

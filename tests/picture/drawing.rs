@@ -1,7 +1,8 @@
 //! What is painted must agree with what is computed, anywhere on the globe.
 
 use atoll::error::SqlState;
-use atoll::geometry::{Options, Value, parse_text, point, viewport};
+use atoll::formats::parse_text;
+use atoll::geometry::{Options, Value, point, viewport};
 use atoll::picture::Picture;
 use atoll::prune::Method;
 use atoll::sphere::{LonLat, Vec3};

@@ -1,7 +1,8 @@
 //! What is malformed or could mean two things is an error that gives the place and the remedy.
 
-use atoll::geometry::write::{ByteOrder, Dialect, to_wkb};
-use atoll::geometry::{Options, parse_text, parse_wkb};
+use atoll::formats::write::{ByteOrder, Dialect, to_wkb};
+use atoll::formats::{parse_text, parse_wkb};
+use atoll::geometry::Options;
 
 use crate::shapes::{any_ewkt, parse};
 use crate::support::{self, Sql};

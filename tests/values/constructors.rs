@@ -1,7 +1,7 @@
 //! Circles, viewports and planar edges lie where they should, and bad arguments are refused.
 
-use atoll::geometry::measure::{Surface, area};
 use atoll::geometry::{Coordinates, Options, Value, circle, viewport};
+use atoll::measure::{Surface, area};
 use fastrand::Rng;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
@@ -16,7 +16,7 @@ const PLANAR: Options = Options {
 fn first_path(value: &Value) -> Coordinates<'_> {
     value
         .view()
-        .shape()
+        .whole()
         .unwrap()
         .paths()
         .next()

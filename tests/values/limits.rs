@@ -1,7 +1,8 @@
 //! Nesting and size are bounded for every way of making a value, and below the bounds awkward
 //! shapes load.
 
-use atoll::geometry::{Options, parse_text};
+use atoll::formats::parse_text;
+use atoll::geometry::Options;
 
 use crate::shapes::parse;
 use crate::support::{self, Sql};
@@ -27,7 +28,7 @@ fn nested(depth: usize) -> [String; 3] {
 #[test]
 fn nesting() {
     let [wkt, hex, json] = nested(32).map(|text| parse(&text));
-    assert!(wkt == hex && hex == json && wkt.view().shape().is_ok());
+    assert!(wkt == hex && hex == json && wkt.view().whole().is_ok());
     for text in [33, 50_000].into_iter().flat_map(nested) {
         assert_eq!(
             parse_text(&text, Options::default()).unwrap_err().state.0,
@@ -94,5 +95,5 @@ fn awkward_shapes_below_the_limits() {
     assert_eq!(parse(&spiral).view().vertex_count(), 200_001);
     let holes = ",(-1 -1,1 -1,0 1,-1 -1)".repeat(100_000);
     let sieve = format!("POLYGON((-9 -9,9 -9,0 9,-9 -9){holes})");
-    assert_eq!(parse(&sieve).view().shape().unwrap().count(), 100_001);
+    assert_eq!(parse(&sieve).view().whole().unwrap().count(), 100_001);
 }

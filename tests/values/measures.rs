@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use atoll::geometry::measure::{Surface, area, centroid, length, perimeter};
 use atoll::geometry::{Value, viewport};
+use atoll::measure::{Surface, area, centroid, length, perimeter};
 
 use crate::shapes::{ORIENTED, listed, offset, parse, parse_with, place, unit};
 

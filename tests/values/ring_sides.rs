@@ -14,7 +14,7 @@ use crate::shapes::{ORIENTED, cases, listed, offset, parse, parse_with, place, s
 
 /// Whether the last ring encloses `place`, by its stored bit.
 fn encloses(value: &Value, (lon, lat): (f64, f64)) -> bool {
-    let ring = value.view().shape().unwrap().paths().last().unwrap();
+    let ring = value.view().whole().unwrap().paths().last().unwrap();
     let point = LonLat::new(lon, lat).ray();
     let crossings = ring
         .coordinates

@@ -1,6 +1,7 @@
 //! Seeded shapes, and plain spherical geometry that owes nothing to the library.
 
-use atoll::geometry::{self, Options, Value};
+use atoll::formats;
+use atoll::geometry::{Options, Value};
 use fastrand::Rng;
 
 pub type Unit = [f64; 3];
@@ -25,7 +26,7 @@ pub fn parse(text: &str) -> Value {
 
 #[track_caller]
 pub fn parse_with(text: &str, options: Options) -> Value {
-    geometry::parse_text(text, options).unwrap_or_else(|error| panic!("{error}\nin {text:.500}"))
+    formats::parse_text(text, options).unwrap_or_else(|error| panic!("{error}\nin {text:.500}"))
 }
 
 pub fn unhex(digits: &str) -> Vec<u8> {

@@ -1,6 +1,6 @@
 //! Input as people save and type it gives the same value as the clean form.
 
-use atoll::geometry::write::{Dialect, to_wkt};
+use atoll::formats::write::{Dialect, to_wkt};
 
 use crate::shapes::parse;
 use crate::support::{self, Sql};

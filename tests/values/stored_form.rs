@@ -2,9 +2,9 @@
 //!
 //! The samples were encoded from that page, not by the library.
 
-use atoll::geometry::measure::{self, Surface};
-use atoll::geometry::write::{Dialect, to_wkt};
+use atoll::formats::write::{Dialect, to_wkt};
 use atoll::geometry::{Geometry, Header};
+use atoll::measure::{self, Surface};
 
 use crate::shapes::{cases, parse, unhex};
 use crate::support::{self, Sql};
@@ -71,14 +71,14 @@ fn damage_never_panics() {
     for (text, bytes) in samples() {
         // A point with no coordinates is EMPTY.
         for len in (0..bytes.len()).filter(|_| !text.contains("POINT") || text.contains("MULTI")) {
-            let outcome = Geometry::new(&bytes[..len]).and_then(|value| value.shape());
+            let outcome = Geometry::new(&bytes[..len]).and_then(|value| value.whole());
             assert_eq!(outcome.unwrap_err().state.0, "XX001", "{text} cut to {len}");
         }
         for _ in 0..cases(2000) {
             let mut damaged = bytes.clone();
             damaged[random.usize(..bytes.len())] = random.u8(..);
             if let Ok(value) = Geometry::new(&damaged) {
-                let is_sound = value.shape().is_ok();
+                let is_sound = value.whole().is_ok();
                 assert_eq!(to_wkt(&value, Dialect::Extended, 15).is_ok(), is_sound);
                 assert!(is_sound || measure::centroid(&value, Surface::Spheroid).is_err());
             }

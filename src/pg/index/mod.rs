@@ -4,7 +4,6 @@ mod buffers;
 mod memory;
 mod spill;
 mod table;
-mod version;
 
 mod build;
 mod insert;
@@ -14,25 +13,20 @@ mod validate;
 
 mod matches;
 mod nearest;
-mod parallel;
-mod scan;
+pub mod parallel;
+pub mod scan;
 mod visibility;
-
-mod cost;
-mod count;
-mod filters_first;
-mod heap_free;
-mod paths;
 
 mod inspect;
 
 use pgrx::{PgBox, pg_sys};
 
+use super::plan::cost;
+use super::version;
+
 /// Installs what the method needs when the library loads.
 pub fn init() {
     options::init();
-    paths::init();
-    count::init();
 }
 
 sql_function! {
@@ -76,7 +70,7 @@ sql_function! {
 ///
 /// # Safety
 /// `relation` must be open.
-unsafe fn is_atoll(relation: pg_sys::Relation) -> bool {
+pub unsafe fn is_atoll(relation: pg_sys::Relation) -> bool {
     // SAFETY: an open relation has a routine if it is an index.
     let routine = unsafe { (*relation).rd_indam.as_ref() };
     let estimator = routine.and_then(|routine| routine.amcostestimate);

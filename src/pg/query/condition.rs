@@ -11,10 +11,12 @@ use pgrx::{FromDatum, IntoDatum, pg_sys};
 use super::functions::{holds, metres};
 use super::operand::Cached;
 use crate::error::{Error, Result, SqlState};
-use crate::geometry::write::{ByteOrder, Dialect, to_wkb};
-use crate::geometry::{self, Geometry, Options};
+use crate::formats;
+use crate::formats::write::{ByteOrder, Dialect, to_wkb};
+use crate::geometry::{Geometry, Options};
+use crate::measure::{Metric, Reach};
 use crate::prune::{Condition, Operand};
-use crate::relate::{Metric, Pattern, Reach, Relation};
+use crate::relate::{Pattern, Relation};
 
 const SEPARATOR: u8 = b';';
 
@@ -163,7 +165,7 @@ pub unsafe fn with_decoded<T>(
 sql_function! {
     fn atoll_condition_in(call) {
         let (test, shape) = split(call.get::<&CStr>(0).to_bytes())?;
-        let shape = geometry::parse_text(&String::from_utf8_lossy(shape), Options::default())?;
+        let shape = formats::parse_text(&String::from_utf8_lossy(shape), Options::default())?;
         Test(test.to_owned()).stored_with(shape.view())
     }
 

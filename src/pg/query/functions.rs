@@ -4,9 +4,10 @@ use super::diagnostics::count;
 use super::settings::method;
 use crate::error::Result;
 use crate::geometry::{Ordinates, Value};
+use crate::measure::{self, Metric, Reach};
 use crate::pg::call::Call;
 use crate::prune::{self, Condition, Operand};
-use crate::relate::{self, Metric, Pattern, Reach, Relation};
+use crate::relate::{self, Pattern, Relation};
 
 #[inline]
 pub fn holds(condition: Condition, a: &dyn Operand, b: &dyn Operand) -> Result<bool> {
@@ -82,7 +83,7 @@ sql_function! {
 
     fn atoll_closest_point(call) {
         let (a, b) = (call.operand(0)?, call.operand(1)?);
-        let point = relate::closest_point(a.window()?.shape(), b.window()?.shape(), metres(call.get(2)));
+        let point = measure::closest_point(a.window()?.shape(), b.window()?.shape(), metres(call.get(2)));
         let value = point.map(|at| Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid()));
         value.transpose()
     }

@@ -4,17 +4,17 @@ use std::rc::Rc;
 
 use pgrx::pg_sys::Datum;
 
-use super::clause::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
 use super::condition::with_decoded;
 use super::diagnostics::add_tally;
 use super::operand::Argument;
 use super::settings::method;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::Header;
+use crate::measure::Metric;
 use crate::pg::errors::OrRaise;
+use crate::pg::plan::clause::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
 use crate::prune::page::{BoxColumns, Filter, Match, PositionColumns, Ruler};
 use crate::prune::{self, Operand, Scan, Window, WindowRuler};
-use crate::relate::Metric;
 
 #[derive(Default)]
 pub struct Conditions(Scan);

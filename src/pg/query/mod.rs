@@ -1,19 +1,13 @@
-//! Relations and distances in SQL, and what makes them fast: the cache, planner support and
-//! estimates.
+//! Relations and distances in SQL, and the cache that makes them fast.
 
-mod analyze;
-mod clause;
-mod condition;
+pub mod condition;
 mod diagnostics;
-mod estimate;
-mod functions;
+pub mod functions;
 pub mod keys;
-mod operand;
+pub mod operand;
 mod settings;
-mod support;
 
 pub use settings::method;
-pub use support::box_condition;
 
 /// Registers the settings and the cache's clean-up when the library loads.
 pub fn init() {

@@ -4,7 +4,7 @@ use pgrx::{IntoDatum, pg_sys};
 
 use super::datum::varlena_of;
 use crate::error::{Error, Result, SqlState};
-use crate::geometry::{Geometry, Kind, Ordinates, Shape, Value, Vertex, compose};
+use crate::geometry::{Geometry, Kind, Ordinates, Part, Value, Vertex, compose};
 use crate::pg::call::Call;
 use crate::pg::rows::Rows;
 
@@ -17,7 +17,7 @@ fn vertex(call: Call) -> Result<Option<(Vertex, Ordinates)>> {
             .with_hint("Give a point, such as the shape's ST_Centroid()."));
     }
     let point = call.geometry(0)?;
-    let path = point.view().shape()?.paths().next();
+    let path = point.view().whole()?.paths().next();
     Ok(path.map(|path| (path.coordinates.vertex(0), point.view().ordinates())))
 }
 
@@ -25,13 +25,13 @@ fn vertex(call: Call) -> Result<Option<(Vertex, Ordinates)>> {
 fn of_kind<T>(
     call: Call,
     kind: Kind,
-    part: impl FnOnce(&Geometry, Shape) -> Option<Result<T>>,
+    part: impl FnOnce(&Geometry, Part) -> Option<Result<T>>,
 ) -> Result<Option<T>> {
     if call.header(0)?.kind() != kind {
         return Ok(None);
     }
     let value = call.geometry(0)?;
-    part(&value.view(), value.view().shape()?).transpose()
+    part(&value.view(), value.view().whole()?).transpose()
 }
 
 /// The second argument, if it is positive.
@@ -81,7 +81,7 @@ sql_function! {
     fn atoll_num_geometries(call) {
         let header = call.header(0)?;
         Ok(match header.kind().is_collection() && !header.is_empty() {
-            true => call.geometry(0)?.view().shape()?.count() as i32,
+            true => call.geometry(0)?.view().whole()?.count() as i32,
             false => (!header.is_empty()).into(),
         })
     }
@@ -95,7 +95,7 @@ sql_function! {
             return Ok(call.nullable(0).filter(|_| number == 1));
         }
         let whole = call.geometry(0)?;
-        let member = whole.view().shape()?.members().nth(number - 1);
+        let member = whole.view().whole()?.members().nth(number - 1);
         Ok(member.map(|member| compose::part(&header, member)).transpose()?.into_datum())
     }
 

@@ -8,8 +8,9 @@ use pgrx::{PgTryBuilder, direct_function_call_as_datum};
 use super::datum::varlena_of;
 use super::text::{cstring_of, from_utf8, to_utf8};
 use crate::error::{Error, Result, SqlState};
-use crate::geometry::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
-use crate::geometry::{self, Options};
+use crate::formats;
+use crate::formats::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
+use crate::geometry::Options;
 use crate::pg::call::Call;
 use crate::pg::rows::Rows;
 
@@ -84,15 +85,15 @@ fn properties_of(text: &str) -> Result<Datum> {
 
 sql_function! {
     fn atoll_from_text(call) {
-        geometry::parse_text(to_utf8(&call.bytes(0))?, options(call))
+        formats::parse_text(to_utf8(&call.bytes(0))?, options(call))
     }
 
     fn atoll_from_wkb(call) {
-        geometry::parse_wkb(&call.bytes(0), options(call))
+        formats::parse_wkb(&call.bytes(0), options(call))
     }
 
     fn atoll_from_geojson(call) {
-        geometry::parse_geojson(to_utf8(&call.bytes(0))?, options(call))
+        formats::parse_geojson(to_utf8(&call.bytes(0))?, options(call))
     }
 
     fn atoll_from_jsonb(call) {
@@ -101,12 +102,12 @@ sql_function! {
             let text = direct_function_call_as_datum(pg_sys::jsonb_out, &[call.nullable(0)]);
             CStr::from_ptr(text.expect("text is not NULL").cast_mut_ptr())
         };
-        geometry::parse_geojson(to_utf8(text.to_bytes())?, options(call))
+        formats::parse_geojson(to_utf8(text.to_bytes())?, options(call))
     }
 
     fn atoll_features(call) {
         let mut rows = Rows::of(call);
-        geometry::for_each_feature(to_utf8(&call.bytes(0))?, options(call), |feature| {
+        formats::for_each_feature(to_utf8(&call.bytes(0))?, options(call), |feature| {
             rows.add(|| {
                 Ok([
                     feature.id.map(|id| varlena_of(from_utf8(&id))),

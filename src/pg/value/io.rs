@@ -7,8 +7,9 @@ use pgrx::{Array, pg_sys};
 use super::datum::varlena_of;
 use super::text::{cstring_of, cstring_with, to_utf8};
 use crate::error::{Error, Result};
-use crate::geometry::write::{ByteOrder, Dialect, to_wkb};
-use crate::geometry::{self, Header, Options, Typmod, Value};
+use crate::formats;
+use crate::formats::write::{ByteOrder, Dialect, to_wkb};
+use crate::geometry::{Header, Options, Typmod, Value};
 use crate::pg::call::Call;
 
 /// The server passes input functions the modifier third, but a call from SQL may not.
@@ -23,9 +24,9 @@ fn check_typmod(call: Call, position: usize, value: &Header) -> Result<()> {
 #[inline]
 fn parse(call: Call) -> Result<Value> {
     let input = call.get::<&CStr>(0).to_bytes();
-    let value = match geometry::parse_hex_point(input) {
+    let value = match formats::parse_hex_point(input) {
         Some(point) => point,
-        None => geometry::parse_text(to_utf8(input)?, Options::default())?,
+        None => formats::parse_text(to_utf8(input)?, Options::default())?,
     };
     check_typmod(call, 2, &value.view()).map(|()| value)
 }
@@ -57,7 +58,7 @@ sql_function! {
             let all = std::slice::from_raw_parts(buffer.data.cast::<u8>(), buffer.len as usize);
             &all[std::mem::replace(&mut buffer.cursor, buffer.len) as usize..]
         };
-        let value = geometry::parse_wkb(unread, Options::default())?;
+        let value = formats::parse_wkb(unread, Options::default())?;
         check_typmod(call, 2, &value.view()).map(|()| value)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::geometry::measure::{self, Surface};
+use crate::measure::{self, Surface};
 use crate::pg::call::Call;
 
 fn measured<T>(call: Call, measure: fn(&Geometry, Surface) -> Result<T>) -> Result<T> {

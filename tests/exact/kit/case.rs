@@ -3,9 +3,11 @@
 use std::fmt;
 use std::rc::Rc;
 
-use atoll::geometry::{Header, Options, Value, parse_text};
+use atoll::formats::parse_text;
+use atoll::geometry::{Header, Options, Value};
 use atoll::prune::{self, Condition, Method, Window};
-use atoll::relate::{self, Shape};
+use atoll::relate::{self};
+use atoll::shape::Shape;
 use fastrand::Rng;
 
 use super::definitions::Matrix;

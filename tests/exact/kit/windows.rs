@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use atoll::geometry::{self, viewport};
-use atoll::relate::{Metric, Reach};
+use atoll::measure::{Metric, Reach};
 use atoll::sphere::{EARTH_RADIUS, Vec3, angle_of_chord};
 use fastrand::Rng;
 

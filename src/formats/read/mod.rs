@@ -15,8 +15,8 @@ pub use features::{Feature, for_each_feature};
 pub use hex::parse_hex_point;
 pub use wkb::parse_wkb;
 
-use super::{Options, Value};
 use crate::error::Result;
+use crate::geometry::{Options, Value};
 
 /// Reads WKT, EWKT, hex WKB, hex EWKB or GeoJSON, whichever `input` is.
 pub fn parse_text(input: &str, options: Options) -> Result<Value> {

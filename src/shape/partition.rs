@@ -4,7 +4,7 @@
 //! randomly chosen edges leaves O(n log n) pieces of edges that do not cross. The arithmetic is
 //! rounded, and errs only toward listing an edge too many.
 
-use super::shape::{Edge, Shape};
+use super::prepared::{Edge, Shape};
 use crate::interrupt;
 use crate::sphere::{Arc, Vec3};
 
@@ -72,12 +72,12 @@ impl Piece {
 impl Partition {
     pub fn new(shape: &Shape) -> Self {
         let mut pieces = Vec::with_capacity(shape.rays.len());
-        for (index, path) in (0..).zip(&shape.paths) {
-            for vertex in path.edges() {
+        for (index, strand) in (0..).zip(&shape.strands) {
+            for vertex in strand.edges() {
                 interrupt::check_at(vertex as usize);
                 let edge = Edge {
                     vertex,
-                    path: index,
+                    strand: index,
                 };
                 pieces.extend(Piece::of(shape.arc(edge)).map(|piece| (edge, piece)));
             }

@@ -11,9 +11,11 @@ use std::sync::OnceLock;
 use pgrx::pg_sys::{CustomScanState, List, NodeTag, Path, PlanState, PlannerInfo, RelOptInfo};
 use pgrx::{PgBox, pg_guard, pg_sys};
 
-use super::{is_atoll, paths, scan, version};
+use super::paths;
 use crate::pg::errors::{foreign, guard, unwrapped};
+use crate::pg::index::{is_atoll, scan};
 use crate::pg::nodes::{allocate, list_of, members, tag};
+use crate::pg::version;
 
 const NAME: &CStr = c"AtollCount";
 

@@ -1,6 +1,6 @@
-//! The R-tree over a shape's paths. Its nodes hold columns, so one test serves all of a node's boxes.
+//! The R-tree over a shape's strands. Its nodes hold columns, so one test serves all of a node's boxes.
 //!
-//! Paths are bundled along a Hilbert curve, and `rstar` packs the bundles. Packing every path with
+//! Paths are bundled along a Hilbert curve, and `rstar` packs the bundles. Packing every strand with
 //! `rstar` takes as long as all the rest of preparing a country.
 
 use std::ops::ControlFlow;
@@ -27,7 +27,7 @@ struct Group {
     max: [[f32; GROUP_SIZE]; 3],
     members: [u32; GROUP_SIZE],
     len: u8,
-    holds_paths: bool,
+    holds_strands: bool,
 }
 
 impl Group {
@@ -42,7 +42,7 @@ impl Group {
 
     #[inline]
     fn member(&self, slot: usize) -> Member {
-        match self.holds_paths {
+        match self.holds_strands {
             true => Member::Path(self.members[slot]),
             false => Member::Group(self.members[slot]),
         }
@@ -90,27 +90,28 @@ pub struct Groups(Vec<Group>);
 
 impl Groups {
     pub fn new<'a>(count: u32, bounds_of: impl Fn(u32) -> &'a Box3) -> Self {
-        let whole = (0..count).fold(Box3::NOTHING, |all, path| all.union(bounds_of(path)));
+        let whole = (0..count).fold(Box3::NOTHING, |all, strand| all.union(bounds_of(strand)));
         let wide = whole.diagonal_squared() * WIDE_SHARE * WIDE_SHARE;
-        let keyed = (0..count).map(|path| {
-            interrupt::check_at(path as usize);
-            let is_wide = count as usize > GROUP_SIZE && bounds_of(path).diagonal_squared() > wide;
-            let key = u64::from(is_wide) << curve::KEY_BITS | curve::key(bounds_of(path));
-            (key, path)
+        let keyed = (0..count).map(|strand| {
+            interrupt::check_at(strand as usize);
+            let is_wide =
+                count as usize > GROUP_SIZE && bounds_of(strand).diagonal_squared() > wide;
+            let key = u64::from(is_wide) << curve::KEY_BITS | curve::key(bounds_of(strand));
+            (key, strand)
         });
         let mut keyed: Vec<_> = keyed.collect();
-        keyed.sort_unstable_by_key(|&(key, path)| {
-            interrupt::check_at(path as usize);
+        keyed.sort_unstable_by_key(|&(key, strand)| {
+            interrupt::check_at(strand as usize);
             key
         });
 
         let mut groups = Self(Vec::with_capacity(keyed.len() / (GROUP_SIZE - 2) + 1));
         let up = curve::greatest_axis(whole.centre().map(f32::abs));
         let kinds = keyed.chunk_by(|a, b| a.0 >> curve::KEY_BITS == b.0 >> curve::KEY_BITS);
-        let trees = kinds.map(|paths| {
-            let bundles = paths.chunks(GROUP_SIZE).map(|paths| {
+        let trees = kinds.map(|strands| {
+            let bundles = strands.chunks(GROUP_SIZE).map(|strands| {
                 interrupt::check();
-                let entry = groups.add(paths.iter().map(|&(_, p)| (*bounds_of(p), p)), true);
+                let entry = groups.add(strands.iter().map(|&(_, p)| (*bounds_of(p), p)), true);
                 let place = [1, 2].map(|step| entry.0.centre()[(up + step) % 3]);
                 Bundle { place, entry }
             });
@@ -123,13 +124,13 @@ impl Groups {
         groups
     }
 
-    fn add(&mut self, entries: impl Iterator<Item = Entry>, holds_paths: bool) -> Entry {
+    fn add(&mut self, entries: impl Iterator<Item = Entry>, holds_strands: bool) -> Entry {
         let mut group = Group {
             min: Box3::NOTHING.min.map(|value| [value; GROUP_SIZE]),
             max: Box3::NOTHING.max.map(|value| [value; GROUP_SIZE]),
             members: [0; GROUP_SIZE],
             len: 0,
-            holds_paths,
+            holds_strands,
         };
         let mut all = Box3::NOTHING;
         for (slot, (bounds, member)) in entries.enumerate() {
@@ -178,7 +179,7 @@ impl Groups {
         (0..group.len.into()).map(|slot| (group.member(slot), group.bounds(slot)))
     }
 
-    /// Visits each path under `group` whose box overlaps `near` and is `wanted`.
+    /// Visits each strand under `group` whose box overlaps `near` and is `wanted`.
     pub fn visit<B>(
         &self,
         group: u32,
@@ -194,7 +195,7 @@ impl Groups {
             slots &= slots - 1;
             if wanted(&group.bounds(slot)) {
                 match group.member(slot) {
-                    Member::Path(path) => visit(path)?,
+                    Member::Path(strand) => visit(strand)?,
                     Member::Group(child) => self.visit(child, near, wanted, visit)?,
                 }
             }

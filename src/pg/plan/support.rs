@@ -6,9 +6,9 @@ use pgrx::pg_sys::{self, Node, NodeTag};
 use pgrx::{IntoDatum, is_a};
 
 use super::clause::{Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, strategy_of};
-use super::condition::name_of_relation;
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
 use crate::pg::nodes::{list_of, members, tag};
+use crate::pg::query::condition::name_of_relation;
 use crate::prune::Condition;
 use crate::relate::Relation;
 

@@ -6,8 +6,8 @@
 
 use pgrx::pg_sys::{self, IndexClause, IndexPath, NodeTag, Path, PlannerInfo, RestrictInfo};
 
+use super::support::box_condition;
 use crate::pg::nodes::{allocate, list_of, members};
-use crate::pg::query::box_condition;
 
 /// How many rows' boxes may meet each outer row's, on average.
 const FEW_NEIGHBOURS: f64 = 32.0;

@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::hierarchy::arc_bounds;
 use super::partition::Partition;
-use super::shape::{Edge, Path, Shape};
+use super::prepared::{Edge, Shape, Strand};
 use crate::sphere::{Arc, Box3, Plane, Sign};
 
 /// A search may look at this many boxes and edges in vain before that counts as waste.
@@ -35,12 +35,12 @@ impl Contacts {
 }
 
 impl Shape {
-    /// Visits once each edge of a `wanted` path that has a point in common with `arc`.
+    /// Visits once each edge of a `wanted` strand that has a point in common with `arc`.
     #[inline]
-    pub(super) fn edges_meeting(
+    pub(crate) fn edges_meeting(
         &self,
         arc: Arc,
-        wanted: impl Fn(&Path) -> bool,
+        wanted: impl Fn(&Strand) -> bool,
         mut visit: impl FnMut(Edge),
     ) {
         let Contacts { waste, partition } = &self.contacts;
@@ -48,7 +48,8 @@ impl Shape {
             let near = partition
                 .get_or_init(|| Partition::new(self))
                 .edges_near(arc);
-            let meets = |&edge: &Edge| wanted(self.path(edge.path)) && arc.meets(self.arc(edge));
+            let meets =
+                |&edge: &Edge| wanted(self.strand(edge.strand)) && arc.meets(self.arc(edge));
             return near.into_iter().filter(meets).for_each(visit);
         }
         let work = Cell::new(0_usize);
@@ -59,10 +60,10 @@ impl Shape {
         };
         let (near, plane) = (arc_bounds(arc), Plane::through(arc.from, arc.to));
         let ControlFlow::Continue(()) =
-            self.visit_lowest_runs(&near, wanted, count, |path, edges| {
+            self.visit_lowest_runs(&near, wanted, count, |strand, edges| {
                 work.set(work.get() + edges.len());
                 self.edges_reaching(&plane, edges, |vertex| {
-                    let edge = Edge { vertex, path };
+                    let edge = Edge { vertex, strand };
                     if arc.meets(self.arc(edge)) {
                         work.set(work.get() - 1);
                         visit(edge);

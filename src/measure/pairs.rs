@@ -1,14 +1,9 @@
-//! Nearest edges: from a point to a shape, and between two shapes.
-//!
-//! Distances here are chords, and count only edges and points, not area.
+//! The nearest places on the edges of two shapes. Distances here are chords.
 
 use smallvec::SmallVec;
 
-use super::groups::GROUP_SIZE;
-use super::hierarchy::{Node, Run};
-use super::shape::{Edge, Path, Shape};
-use crate::interrupt;
-use crate::sphere::{Arc, Box3, Circle, Ray, Vec3};
+use crate::shape::{Node, Shape};
+use crate::sphere::{Arc, Box3, Ray, Vec3};
 
 /// Chords that differ by less than this are tied: a few roundings, or 13 nm on the Earth.
 const TIE: f64 = 2e-15;
@@ -31,81 +26,6 @@ impl Spot {
 
     fn foot(arc: Arc, from: Self) -> Option<Self> {
         arc.foot(from.unit).map(|unit| Self { unit, vertex: None })
-    }
-}
-
-type Children = SmallVec<[(f64, Node, Box3); GROUP_SIZE]>;
-
-impl Shape {
-    /// The children of `node` whose `gap_squared` is within `limit`, nearest first.
-    #[inline]
-    fn nearest_children(
-        &self,
-        node: Node,
-        limit: f64,
-        gap_squared: impl Fn(&Box3) -> f64,
-    ) -> Children {
-        interrupt::check();
-        let mut children = Children::new();
-        self.visit_children(node, &mut |child, bounds| {
-            let gap = gap_squared(bounds);
-            if gap <= limit * limit {
-                children.push((gap, child, *bounds));
-            }
-        });
-        children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        children
-    }
-
-    /// The chord from the unit vector `point` to the nearest `wanted` path, or `limit` if less.
-    /// It may stop at any chord below `enough`.
-    pub fn chord_to_edges(
-        &self,
-        point: Vec3,
-        [enough, limit]: [f64; 2],
-        wanted: &impl Fn(&Path) -> bool,
-    ) -> f64 {
-        self.chord_under(Node::Whole, point, [enough, limit], wanted)
-    }
-
-    /// The chord from the unit vector `point` to one path's nearest edge.
-    pub fn chord_to_path(&self, point: Vec3, path: u32) -> f64 {
-        let root = Node::Run(path, Run::root(self.path(path)));
-        self.chord_under(root, point, [0.0, 2.0], &|_| true)
-    }
-
-    fn chord_under(
-        &self,
-        node: Node,
-        point: Vec3,
-        [enough, mut limit]: [f64; 2],
-        wanted: &impl Fn(&Path) -> bool,
-    ) -> f64 {
-        match node {
-            Node::Run(path, _) if !wanted(self.path(path)) => return limit,
-            // Dismissing an edge is cheaper than making its box.
-            Node::Run(path, run) if run.is_lowest() => {
-                let edges = run.edges(self.path(path));
-                let arcs = edges.map(|vertex| self.arc(Edge { vertex, path }));
-                return arcs.fold(limit, |chord, arc| {
-                    match arc.may_meet(Circle {
-                        center: point,
-                        chord,
-                    }) {
-                        true => chord.min((arc.nearest(point) - point).norm()),
-                        false => chord,
-                    }
-                });
-            }
-            _ => {}
-        }
-        for (gap, child, _) in self.nearest_children(node, limit, |b| b.gap_squared_to(point)) {
-            if gap > limit * limit || limit < enough {
-                break;
-            }
-            limit = self.chord_under(child, point, [enough, limit], wanted);
-        }
-        limit
     }
 }
 

@@ -4,13 +4,11 @@ use std::f64::consts::PI;
 
 use geo::{Distance, Geodesic, Point};
 
-use super::compare::holds;
-use super::matrix::Location;
-use super::nearest::{NearestPairs, Spot};
-use super::relation::Relation;
-use super::shape::{Edge, Shape};
+use super::pairs::{NearestPairs, Spot};
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
+use crate::relate::{Location, Relation, holds};
+use crate::shape::{Edge, Shape};
 use crate::sphere::{Box3, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Ray, chord_of_angle};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,8 +191,8 @@ fn common_point(a: &Shape, b: &Shape) -> Option<LonLat> {
         Some(LonLat::of(arc.crossing_with(crossed?)))
     };
     let mut edges = (0..)
-        .zip(&a.paths)
-        .flat_map(|(path, own)| own.edges().map(move |vertex| Edge { vertex, path }));
+        .zip(&a.strands)
+        .flat_map(|(strand, own)| own.edges().map(move |vertex| Edge { vertex, strand }));
     vertex_in(b, a)
         .or_else(|| vertex_in(a, b))
         .or_else(|| edges.find_map(crossing))

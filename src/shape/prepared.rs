@@ -1,4 +1,4 @@
-//! A value prepared for comparing: its vertices as rays, in paths, under a hierarchy of boxes.
+//! A value prepared for comparing: its vertices as rays, in strands, under a hierarchy of boxes.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -24,7 +24,7 @@ pub enum Element {
 }
 
 impl Element {
-    pub(super) const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 5] = [
         Self::Shell,
         Self::Hole,
         Self::Line,
@@ -44,57 +44,57 @@ impl Element {
     }
 }
 
-/// A ring, a line or a set of points. A shell's holes are the paths that follow it.
+/// A ring, a line or a set of points. A shell's holes are the strands that follow it.
 #[derive(Clone, Copy, Debug)]
-pub struct Path {
+pub struct Strand {
     pub element: Element,
-    pub(super) holds_reference: bool,
+    pub(crate) holds_reference: bool,
     /// The ring encloses what lies outside its hull.
-    pub(super) encloses_far_side: bool,
+    pub(crate) encloses_far_side: bool,
     /// For a ring, its polygon's shell.
-    pub(super) shell: u32,
-    pub(super) first_vertex: u32,
-    /// At least one: a path with no extent has one edge with equal ends.
-    pub(super) edge_count: u32,
-    pub(super) first_run: u32,
+    pub(crate) shell: u32,
+    pub(crate) first_vertex: u32,
+    /// At least one: a strand with no extent has one edge with equal ends.
+    pub(crate) edge_count: u32,
+    pub(crate) first_run: u32,
 }
 
-impl Path {
+impl Strand {
     #[inline]
     pub fn is_hole_of(&self, shell: u32) -> bool {
         self.element == Element::Hole && self.shell == shell
     }
 
-    /// Whether this path can change what an edge of that kind is to their common shape. Other
+    /// Whether this strand can change what an edge of that kind is to their common shape. Other
     /// lines and points cannot.
     #[inline]
-    pub(super) fn matters_to(&self, element: Element) -> bool {
+    pub(crate) fn matters_to(&self, element: Element) -> bool {
         self.element.is_ring() || (self.element == Element::LineEnds && !element.is_ring())
     }
 
-    pub(super) fn edges(&self) -> Range<u32> {
+    pub(crate) fn edges(&self) -> Range<u32> {
         self.first_vertex..self.first_vertex + self.edge_count
     }
 }
 
 /// The edge that starts at `vertex`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Edge {
+pub(crate) struct Edge {
     pub vertex: u32,
-    pub path: u32,
+    pub strand: u32,
 }
 
 #[derive(Default)]
 pub struct Shape {
-    /// No vertex repeats the one before, but in a path with no extent.
-    pub(super) rays: Vec<Ray>,
-    pub(super) paths: Vec<Path>,
-    pub(super) runs: Vec<Box3>,
-    pub(super) groups: Groups,
-    pub(super) lone_edges: LoneEdges,
-    pub(super) contacts: Contacts,
-    pub(super) reference_is_in_area: bool,
-    pub(super) lacks_interior: OnceCell<bool>,
+    /// No vertex repeats the one before, but in a strand with no extent.
+    pub(crate) rays: Vec<Ray>,
+    pub(crate) strands: Vec<Strand>,
+    pub(crate) runs: Vec<Box3>,
+    pub(crate) groups: Groups,
+    pub(crate) lone_edges: LoneEdges,
+    pub(crate) contacts: Contacts,
+    pub(crate) reference_is_in_area: bool,
+    pub(crate) lacks_interior: OnceCell<bool>,
     elements: u8,
     bounds: Option<Box3>,
 }
@@ -105,22 +105,22 @@ impl Shape {
         builder.shape.bounds = geometry.bounds();
         let vertices = geometry.vertex_count();
         builder.shape.rays.reserve_exact(vertices + 1);
-        geometry.for_each_path(|path| builder.add(path))?;
+        geometry.for_each_path(|strand| builder.add(strand))?;
         Ok(builder.finish())
     }
 
-    /// Some of a value's paths, each hole after its shell.
-    pub(super) fn of_paths<'a>(paths: impl Iterator<Item = geometry::Path<'a>>) -> Self {
+    /// Some of a value's strands, each hole after its shell.
+    pub(crate) fn of_paths<'a>(strands: impl Iterator<Item = geometry::Path<'a>>) -> Self {
         let mut builder = Builder::default();
         builder.shape.bounds = Some(Box3::WHOLE);
-        paths.for_each(|path| builder.add(path));
+        strands.for_each(|strand| builder.add(strand));
         builder.finish()
     }
 
     pub fn of_point(point: LonLat) -> Self {
         let mut builder = Builder::default();
         builder.shape.bounds = Some(Position::of(point).bounds());
-        builder.add_path(
+        builder.add_strand(
             Element::Points,
             false,
             std::iter::once(point.ray_and_unit()),
@@ -153,27 +153,27 @@ impl Shape {
         }
     }
 
-    pub fn paths(&self) -> &[Path] {
-        &self.paths
+    pub fn strands(&self) -> &[Strand] {
+        &self.strands
     }
 
     pub fn vertex_count(&self) -> usize {
         self.rays.len()
     }
 
-    pub fn vertices(&self, path: &Path) -> &[Ray] {
-        let edges = path.edges();
+    pub fn vertices(&self, strand: &Strand) -> &[Ray] {
+        let edges = strand.edges();
         &self.rays[edges.start as usize..=edges.end as usize]
     }
 
     #[inline]
-    pub(super) fn path(&self, index: u32) -> &Path {
-        &self.paths[index as usize]
+    pub(crate) fn strand(&self, index: u32) -> &Strand {
+        &self.strands[index as usize]
     }
 
     #[inline]
-    pub(super) fn arc(&self, edge: Edge) -> Arc {
-        let step = usize::from(self.path(edge.path).element.is_chain());
+    pub(crate) fn arc(&self, edge: Edge) -> Arc {
+        let step = usize::from(self.strand(edge.strand).element.is_chain());
         let vertex = edge.vertex as usize;
         Arc::new(self.rays[vertex], self.rays[vertex + step])
     }
@@ -181,7 +181,7 @@ impl Shape {
     /// Bytes on the heap.
     pub fn memory(&self) -> usize {
         self.rays.capacity() * size_of::<Ray>()
-            + self.paths.capacity() * size_of::<Path>()
+            + self.strands.capacity() * size_of::<Strand>()
             + self.runs.capacity() * size_of::<Box3>()
             + self.groups.memory()
             + self.lone_edges.memory()
@@ -195,15 +195,15 @@ struct Builder {
     last_shell: u32,
     points: Vec<Ray>,
     line_ends: Vec<Ray>,
-    /// The vertices' extent for each lowest run of the path at hand.
+    /// The vertices' extent for each lowest run of the strand at hand.
     extents: hierarchy::Extents,
 }
 
 impl Builder {
-    fn add(&mut self, path: geometry::Path) {
+    fn add(&mut self, strand: geometry::Path) {
         interrupt::check();
-        let coordinates = path.coordinates;
-        let element = match path.role {
+        let coordinates = strand.coordinates;
+        let element = match strand.role {
             _ if coordinates.is_empty() => return,
             Role::Point => return self.points.extend(coordinates.iter().map(LonLat::ray)),
             Role::Line => Element::Line,
@@ -215,11 +215,11 @@ impl Builder {
             self.line_ends.extend(ends);
         }
         let vertices = coordinates.iter().map(LonLat::ray_and_unit);
-        self.add_path(element, path.holds_reference, vertices);
+        self.add_strand(element, strand.holds_reference, vertices);
     }
 
     /// `vertices` must yield something.
-    fn add_path(
+    fn add_strand(
         &mut self,
         element: Element,
         holds_reference: bool,
@@ -252,12 +252,12 @@ impl Builder {
         self.extents
             .truncate(edge_count.div_ceil(hierarchy::EDGES_IN_RUN));
 
-        let index = shape.paths.len() as u32;
+        let index = shape.strands.len() as u32;
         if element == Element::Shell {
             self.last_shell = index;
         }
         shape.elements |= 1 << element as u8;
-        shape.paths.push(Path {
+        shape.strands.push(Strand {
             element,
             holds_reference,
             encloses_far_side: false,
@@ -268,11 +268,11 @@ impl Builder {
         });
         hierarchy::add_runs(&mut shape.runs, &mut self.extents);
         if element.is_ring() {
-            shape.paths[index as usize].encloses_far_side = shape.encloses_far_side(index);
+            shape.strands[index as usize].encloses_far_side = shape.encloses_far_side(index);
         }
     }
 
-    /// Adds as one path those of `rays` whose number of repeats passes `keep`.
+    /// Adds as one strand those of `rays` whose number of repeats passes `keep`.
     fn add_scattered(&mut self, element: Element, rays: Vec<Ray>, keep: fn(usize) -> bool) {
         if rays.is_empty() {
             return;
@@ -294,7 +294,7 @@ impl Builder {
             .map(|repeats| (repeats[0].1, repeats[0].1.unit()))
             .peekable();
         if kept.peek().is_some() {
-            self.add_path(element, false, kept);
+            self.add_strand(element, false, kept);
         }
     }
 
@@ -307,10 +307,10 @@ impl Builder {
         // Giving back spare room costs more than it saves for the many small rows.
         if shape.rays.capacity() > 256 {
             shape.rays.shrink_to_fit();
-            shape.paths.shrink_to_fit();
+            shape.strands.shrink_to_fit();
             shape.runs.shrink_to_fit();
         }
-        shape.groups = shape.group_paths();
+        shape.groups = shape.group_strands();
         shape.reference_is_in_area = shape.rings_around_reference().is_area(&shape);
         shape
     }

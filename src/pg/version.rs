@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use pgrx::{pg_guard, pg_sys};
 
-use super::parallel::Shares;
+use super::index::parallel::Shares;
 
 /// Sleeps as the cost-based delay asks, and takes a cancel.
 pub fn vacuum_delay_point() {

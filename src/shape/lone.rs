@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use super::hierarchy::{EDGES_IN_RUN, Run};
-use super::shape::{Edge, Shape};
+use super::prepared::{Edge, Shape};
 use crate::sphere::{Arc, Plane, Ray, Sign, curve};
 
 /// Among more runs than this, edges are left to the search that copes with combs.
@@ -70,11 +70,11 @@ impl FlatBoxes {
 impl Shape {
     /// May be false for a lone edge among very long or very many others.
     #[inline]
-    pub(super) fn is_lone(&self, edge: Edge) -> bool {
-        let path = self.path(edge.path);
-        let step = (edge.vertex - path.first_vertex) as usize;
+    pub(crate) fn is_lone(&self, edge: Edge) -> bool {
+        let strand = self.strand(edge.strand);
+        let step = (edge.vertex - strand.first_vertex) as usize;
         let runs = (self.lone_edges.0).get_or_init(|| vec![Cell::new(0); self.runs.len()]);
-        let bits = &runs[path.first_run as usize + step / EDGES_IN_RUN];
+        let bits = &runs[strand.first_run as usize + step / EDGES_IN_RUN];
         if bits.get() == 0 {
             bits.set(KNOWN | self.lone_edges_beside(edge).unwrap_or(0));
         }
@@ -84,9 +84,9 @@ impl Shape {
     /// A bit for each lone edge in the run that has `edge`.
     #[inline(never)]
     fn lone_edges_beside(&self, edge: Edge) -> Option<u16> {
-        let path = self.path(edge.path);
-        let run = Run::holding(path, edge.vertex);
-        let (bounds, own) = (run.bounds(self), run.edges(path));
+        let strand = self.strand(edge.strand);
+        let run = Run::holding(strand, edge.vertex);
+        let (bounds, own) = (run.bounds(self), run.edges(strand));
         let axis = curve::greatest_axis(bounds.centre().map(f32::abs));
         let flatten = |edges: &Range<u32>| {
             let vertices = &self.rays[edges.start as usize..=edges.end as usize];
@@ -101,7 +101,7 @@ impl Shape {
             bits | u16::from(self.leads_on(at(step))) << step
         });
         let mut runs_near = 0;
-        let rule_out = |path, edges: Range<u32>| {
+        let rule_out = |strand, edges: Range<u32>| {
             runs_near += 1;
             let Some(boxes) = flatten(&edges).filter(|_| runs_near <= MAX_RUNS_NEAR) else {
                 return Break(());
@@ -109,7 +109,7 @@ impl Shape {
             for (step, vertex) in edges.enumerate() {
                 // The bits of this edge and of the two beside it, where they are in the run.
                 let neighbours = match (vertex + 1).checked_sub(own.start) {
-                    Some(place) if path == edge.path && place as usize <= EDGES_IN_RUN + 1 => {
+                    Some(place) if strand == edge.strand && place as usize <= EDGES_IN_RUN + 1 => {
                         0b111 << place >> 2
                     }
                     _ => 0,
@@ -118,7 +118,7 @@ impl Shape {
                 while near != 0 {
                     let step = near.trailing_zeros();
                     near &= near - 1;
-                    let meets = self.arc(at(step)).meets(self.arc(Edge { vertex, path }));
+                    let meets = self.arc(at(step)).meets(self.arc(Edge { vertex, strand }));
                     lone &= !(u16::from(meets) << step);
                 }
             }
@@ -143,5 +143,13 @@ impl Shape {
         are_aside == [true; 2]
             || !(folds_back(before, Arc::new(before, from))
                 || folds_back(after, Arc::new(to, after)))
+    }
+
+    /// The four vertices of an edge and its neighbours, unless it is first or last in its strand.
+    #[inline]
+    pub(crate) fn with_neighbours(&self, edge: Edge) -> Option<&[Ray]> {
+        let strand = self.strand(edge.strand);
+        let has_both = strand.edges().start < edge.vertex && edge.vertex + 1 < strand.edges().end;
+        (strand.element.is_chain() && has_both).then(|| &self.rays[edge.vertex as usize - 1..][..4])
     }
 }

@@ -3,7 +3,7 @@
 use super::number::{make_room, write_numbers};
 use super::{Dialect, mark};
 use crate::error::Result;
-use crate::geometry::{Coordinates, Geometry, Kind, Role, Shape, Srid, Vertex};
+use crate::geometry::{Coordinates, Geometry, Kind, Part, Role, Srid, Vertex};
 
 /// How to name the coordinate system, in the `crs` member of the 2008 specification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct GeoJsonStyle {
 
 pub fn to_geojson(geometry: &Geometry, style: GeoJsonStyle) -> Result<String> {
     mark(geometry, Dialect::Standard)?;
-    let shape = geometry.shape()?;
+    let shape = geometry.whole()?;
     let mut writer = Writer {
         out: Vec::new(),
         places: style.places,
@@ -81,7 +81,7 @@ impl Writer {
         Ok(format!(r#""bbox":[{}],"#, numbers.join(",")))
     }
 
-    fn object(&mut self, shape: Shape, extras: &str) -> Result<()> {
+    fn object(&mut self, shape: Part, extras: &str) -> Result<()> {
         make_room(&mut self.out)?;
         let is_collection = shape.kind() == Kind::GeometryCollection;
         let key = if is_collection {
@@ -100,7 +100,7 @@ impl Writer {
         Ok(())
     }
 
-    fn coordinates(&mut self, shape: Shape) -> Result<()> {
+    fn coordinates(&mut self, shape: Part) -> Result<()> {
         let paths = || shape.paths().map(|path| path.coordinates);
         match (shape.kind(), paths().next()) {
             (Kind::Point, Some(point)) => self.position(point.vertex(0)),

@@ -11,7 +11,7 @@ use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Vec3};
 const DEPTH: u32 = 24;
 /// A cell's circle is widened by this share of the cell's side, for candidates that overhang it.
 const OVERHANG: f64 = 1.0 / 16.0;
-/// A cell that settles a candidate saves about as much as judging a cell in vain costs. Cells split
+/// A cell that settles a candidate saves about as much as judging a cell in vain costs. Tiles split
 /// only while the loss is within one such cost for this many candidates.
 const COST_OF_JUDGING: i64 = 8;
 
@@ -32,7 +32,7 @@ struct Square {
     steps_per_unit: f64,
 }
 
-pub struct Cells {
+pub struct Tiles {
     cells: Vec<u32>,
     squares: [Square; FACES],
     max_cells: usize,
@@ -46,7 +46,7 @@ fn axes(face: usize) -> [usize; 3] {
     [[1, 2, 0], [2, 0, 1], [0, 1, 2]][face / 2]
 }
 
-impl Cells {
+impl Tiles {
     /// A tree for the ground within `bounds`.
     pub fn new(bounds: &Box3, max_cells: usize) -> Self {
         let (low, high) = (bounds.low().to_array(), bounds.high().to_array());

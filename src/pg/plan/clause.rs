@@ -4,12 +4,13 @@ use std::ffi::CStr;
 
 use pgrx::{FromDatum, pg_sys};
 
-use super::condition::{Test, named_relation, word};
-use super::functions::metres;
+use crate::measure::Metric;
 use crate::pg::errors::{foreign, unwrapped};
 use crate::pg::nodes::members;
+use crate::pg::query::condition::{Test, named_relation, word};
+use crate::pg::query::functions::metres;
 use crate::prune::Condition;
-use crate::relate::{Metric, Relation};
+use crate::relate::Relation;
 
 /// That of `geodetic @? atoll_condition`.
 pub const STRATEGY_OF_ANY_CONDITION: u16 = 9;

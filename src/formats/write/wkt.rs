@@ -3,8 +3,8 @@
 use super::number::{make_room, write_numbers};
 use super::{Dialect, mark};
 use crate::error::Result;
-use crate::geometry::ewkb::MARK_WORD;
-use crate::geometry::{Coordinates, Geometry, Kind, Ordinates, Shape, Vertex};
+use crate::formats::ewkb::MARK_WORD;
+use crate::geometry::{Coordinates, Geometry, Kind, Ordinates, Part, Vertex};
 
 /// Writes each number with at most `places` decimal places.
 pub fn to_wkt(geometry: &Geometry, dialect: Dialect, places: i32) -> Result<String> {
@@ -27,7 +27,7 @@ pub fn to_wkt(geometry: &Geometry, dialect: Dialect, places: i32) -> Result<Stri
         places,
         ordinates: geometry.ordinates(),
     };
-    writer.tagged(geometry.shape()?)?;
+    writer.tagged(geometry.whole()?)?;
     Ok(String::from_utf8(writer.out).expect("WKT is ASCII"))
 }
 
@@ -39,7 +39,7 @@ struct Writer {
 }
 
 impl Writer {
-    fn tagged(&mut self, shape: Shape) -> Result<()> {
+    fn tagged(&mut self, shape: Part) -> Result<()> {
         make_room(&mut self.out)?;
         let name = shape.kind().name().bytes();
         self.out
@@ -58,7 +58,7 @@ impl Writer {
         self.content(shape)
     }
 
-    fn content(&mut self, shape: Shape) -> Result<()> {
+    fn content(&mut self, shape: Part) -> Result<()> {
         make_room(&mut self.out)?;
         if shape.count() == 0 {
             self.out.extend(b"EMPTY");

@@ -8,11 +8,11 @@ use wkb::Endianness;
 
 use super::text::SAVE_AS_UTF8;
 use crate::error::{Error, Result, SqlState};
+use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z};
 use crate::geometry::builder::invalid;
-use crate::geometry::ewkb::{HAS_M, HAS_SRID, HAS_Z};
 use crate::geometry::{Builder, Kind, Options, Ordinates, Srid, Value, Vertex, limits};
 
-pub(super) use crate::geometry::ewkb::MARK;
+pub(super) use crate::formats::ewkb::MARK;
 
 /// Reads WKB or EWKB. A point takes no allocation.
 pub fn parse_wkb(bytes: &[u8], options: Options) -> Result<Value> {

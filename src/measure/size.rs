@@ -9,10 +9,12 @@ use std::sync::LazyLock;
 use geo::Distance;
 use geographiclib_rs::{Geodesic, PolygonArea, Winding};
 
-use super::bounds::Outline;
-use super::side::{default_area, unit_edges};
-use super::{Builder, Coordinates, Geometry, Kind, Options, Ordinates, Path, Role, Value};
 use crate::error::Result;
+use crate::geometry::bounds::Outline;
+use crate::geometry::side::{default_area, unit_edges};
+use crate::geometry::{
+    Builder, Coordinates, Geometry, Kind, Options, Ordinates, Path, Role, Value,
+};
 use crate::interrupt;
 use crate::sphere::{EARTH_RADIUS, LonLat, Vec3};
 

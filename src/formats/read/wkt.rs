@@ -2,7 +2,7 @@
 
 use super::text::{excerpt, malformed, place};
 use crate::error::{Error, Result};
-use crate::geometry::ewkb::MARK_WORD;
+use crate::formats::ewkb::MARK_WORD;
 use crate::geometry::kind::split_name;
 use crate::geometry::{Builder, Kind, Options, Ordinates, Srid, Value, limits};
 use crate::interrupt;

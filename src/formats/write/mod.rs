@@ -12,8 +12,8 @@ pub use number::ALL_DIGITS;
 pub use wkb::{ByteOrder, to_wkb};
 pub use wkt::to_wkt;
 
-use super::Geometry;
 use crate::error::{Error, Result, SqlState};
+use crate::geometry::Geometry;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

@@ -2,8 +2,8 @@
 
 use super::{Dialect, mark};
 use crate::error::Result;
-use crate::geometry::ewkb::{HAS_M, HAS_SRID, HAS_Z, MARK};
-use crate::geometry::{Geometry, Kind, Shape, Srid, limits};
+use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z, MARK};
+use crate::geometry::{Geometry, Kind, Part, Srid, limits};
 use crate::interrupt;
 
 /// The NaN that other writers give the ordinates of an EMPTY point.
@@ -32,7 +32,7 @@ pub fn to_wkb(geometry: &Geometry, dialect: Dialect, order: ByteOrder) -> Result
         writer.out.extend(words.flat_map(u32::to_le_bytes));
     }
     let srid = (dialect == Dialect::Extended).then(|| geometry.srid());
-    writer.shape(geometry.shape()?, srid)?;
+    writer.shape(geometry.whole()?, srid)?;
     Ok(writer.out)
 }
 
@@ -43,7 +43,7 @@ struct Writer {
 }
 
 impl Writer {
-    fn shape(&mut self, shape: Shape, srid: Option<Srid>) -> Result<()> {
+    fn shape(&mut self, shape: Part, srid: Option<Srid>) -> Result<()> {
         let (kind, ordinates) = (shape.kind(), shape.ordinates());
         let (z, m) = (u32::from(ordinates.z), u32::from(ordinates.m));
         let flags = match self.dialect {

@@ -111,7 +111,7 @@ impl Sink {
             return Err(document.locate(error, text));
         }
         let mut reader = serde_json::Deserializer::from_str(text);
-        let outcome = Array(self, Level::Shape(kind)).deserialize(&mut reader);
+        let outcome = Array(self, Level::Part(kind)).deserialize(&mut reader);
         outcome
             .map(drop)
             .map_err(|failure| document.explain(&failure, self.cause.take(), text))
@@ -166,7 +166,7 @@ fn has_decimal_commas(coordinates: &str) -> bool {
 
 #[derive(Clone, Copy)]
 enum Level {
-    Shape(Kind),
+    Part(Kind),
     Ring { is_shell: bool },
     Position,
 }
@@ -187,13 +187,13 @@ impl<'a> Visitor<'a> for Array<'_> {
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self.1 {
-            Level::Position | Level::Shape(Kind::Point) => {
+            Level::Position | Level::Part(Kind::Point) => {
                 "a position, which is an array of numbers"
             }
-            Level::Ring { .. } | Level::Shape(Kind::LineString | Kind::MultiPoint) => {
+            Level::Ring { .. } | Level::Part(Kind::LineString | Kind::MultiPoint) => {
                 "an array of positions"
             }
-            Level::Shape(_) => "an array of arrays of positions",
+            Level::Part(_) => "an array of arrays of positions",
         })
     }
 
@@ -201,7 +201,7 @@ impl<'a> Visitor<'a> for Array<'_> {
         let Array(sink, level) = self;
         let kind = match level {
             Level::Position => return sink.position(array, false).map(|()| false),
-            Level::Shape(kind) => kind,
+            Level::Part(kind) => kind,
             Level::Ring { is_shell } => {
                 sink.act(Builder::begin_ring)?;
                 let mut is_empty = true;
@@ -220,7 +220,7 @@ impl<'a> Visitor<'a> for Array<'_> {
         };
         sink.act(|builder| builder.begin(kind))?;
         let inner = match kind.member() {
-            Some(member) => Level::Shape(member),
+            Some(member) => Level::Part(member),
             None if kind == Kind::Polygon => Level::Ring { is_shell: false },
             None => Level::Position,
         };

@@ -1,0 +1,7 @@
+//! WKT, WKB and GeoJSON, in and out.
+
+mod ewkb;
+mod read;
+pub mod write;
+
+pub use read::{Feature, for_each_feature, parse_geojson, parse_hex_point, parse_text, parse_wkb};
