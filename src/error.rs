@@ -17,6 +17,7 @@ impl SqlState {
     pub const INVALID_BINARY: Self = Self("22P03");
     pub const INSUFFICIENT_PRIVILEGE: Self = Self("42501");
     pub const WRONG_OBJECT_TYPE: Self = Self("42809");
+    pub const OUT_OF_MEMORY: Self = Self("53200");
     pub const LIMIT_EXCEEDED: Self = Self("54000");
     pub const DATA_CORRUPTED: Self = Self("XX001");
     pub const INDEX_CORRUPTED: Self = Self("XX002");

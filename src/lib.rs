@@ -6,6 +6,7 @@
 
 pub mod error;
 pub mod interrupt;
+pub mod memory;
 
 pub mod sphere;
 
@@ -18,6 +19,8 @@ pub mod shape;
 pub mod relate;
 
 pub mod measure;
+
+pub mod construct;
 
 pub mod prune;
 

@@ -178,11 +178,14 @@ pub fn closest_point(a: &Shape, b: &Shape, metric: Metric) -> Option<LonLat> {
 /// A vertex of one shape that lies in the other, or else a crossing of their edges.
 fn common_point(a: &Shape, b: &Shape) -> Option<LonLat> {
     let vertex_in = |shape: &Shape, other: &Shape| {
-        let is_in = |vertex: &&Ray| {
+        let is_in = |vertex: &Ray| {
             interrupt::check();
-            other.locate(**vertex) != Location::Exterior
+            other.locate(*vertex) != Location::Exterior
         };
-        shape.rays.iter().find(is_in).map(|vertex| vertex.degrees())
+        (0..shape.vertex_count() as u32)
+            .map(|vertex| shape.ray(vertex))
+            .find(is_in)
+            .map(|vertex| vertex.degrees())
     };
     let crossing = |edge: Edge| {
         interrupt::check();
@@ -190,8 +193,8 @@ fn common_point(a: &Shape, b: &Shape) -> Option<LonLat> {
         b.edges_meeting(arc, |_| true, |other| crossed = Some(b.arc(other)));
         Some(LonLat::of(arc.crossing_with(crossed?)))
     };
-    let mut edges = (0..)
-        .zip(&a.strands)
+    let mut edges = a
+        .strands()
         .flat_map(|(strand, own)| own.edges().map(move |vertex| Edge { vertex, strand }));
     vertex_in(b, a)
         .or_else(|| vertex_in(a, b))

@@ -3,6 +3,7 @@
 #[macro_use]
 mod call;
 
+mod construct;
 mod errors;
 mod index;
 mod nodes;
@@ -22,6 +23,7 @@ pub extern "C-unwind" fn _PG_init() {
     crate::interrupt::install(|| {
         pgrx::check_for_interrupts!();
     });
+    crate::interrupt::install_raise(errors::raise);
     query::init();
     index::init();
     plan::init();

@@ -111,8 +111,7 @@ impl Census {
             window
                 .shape()
                 .strands()
-                .iter()
-                .filter(|path| path.element == element)
+                .filter(|(_, path)| path.element == element)
                 .count()
         };
         let circles = window.circles();

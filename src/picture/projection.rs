@@ -65,7 +65,7 @@ impl Map {
     fn corners_of(&self, window: &Window) -> [[f64; 2]; 2] {
         const SAMPLE_ANGLE: f64 = 0.02;
         let shape = window.shape();
-        if shape.strands().is_empty() {
+        if shape.strand_count() == 0 {
             return [[0.0; 2]; 2];
         }
         if shape.locate(self.antipode()) != Location::Exterior {
@@ -77,8 +77,9 @@ impl Map {
             low = [0, 1].map(|axis| low[axis].min(at[axis]));
             high = [0, 1].map(|axis| high[axis].max(at[axis]));
         };
-        for path in shape.strands() {
-            for ends in shape.vertices(path).windows(2) {
+        for (_, path) in shape.strands() {
+            for vertex in path.edges() {
+                let ends = [shape.ray(vertex), shape.ray(vertex + 1)];
                 crate::interrupt::check();
                 let (from, to) = (ends[0].unit(), ends[1].unit());
                 add(from);

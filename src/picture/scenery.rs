@@ -11,8 +11,8 @@ pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
     let shape = window.shape();
     let mut svg = polygons(shape, pen)?;
     let (mut lines, mut points) = (String::new(), Vec::new());
-    for path in shape.strands() {
-        let vertices = shape.vertices(path).iter().map(|vertex| vertex.unit());
+    for (_, path) in shape.strands() {
+        let vertices = shape.vertices(path).map(|vertex| vertex.unit());
         match path.element {
             Element::Line => lines.extend(pen.line(vertices)?),
             Element::Points => points.extend(vertices.map(|point| {
@@ -45,8 +45,8 @@ pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
 
 /// The largest comes first, so that an island is painted over the lake that it lies in.
 fn polygons(shape: &Shape, pen: &mut Pen) -> Result<String> {
-    let rings: Vec<(u32, &Strand)> = (0..)
-        .zip(shape.strands())
+    let rings: Vec<(u32, &Strand)> = shape
+        .strands()
         .filter(|(_, path)| path.element.is_ring())
         .collect();
     let mut polygons: Vec<_> = rings
@@ -58,7 +58,7 @@ fn polygons(shape: &Shape, pen: &mut Pen) -> Result<String> {
     let mut svg = String::new();
     let mut open_group = None;
     for &(index, ring) in polygons.into_iter().flatten() {
-        let vertices = shape.vertices(ring).iter().map(|vertex| vertex.unit());
+        let vertices = shape.vertices(ring).map(|vertex| vertex.unit());
         let Some(steps) = pen.area(vertices, shape.ring_encloses(index, pen.map.antipode()))?
         else {
             continue;

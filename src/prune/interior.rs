@@ -26,7 +26,7 @@ impl InteriorCircle {
     /// Those of the largest parts, the largest circle first.
     pub fn all_of(shape: &Shape) -> Vec<Self> {
         let size = |shell: &u32| shape.strand_bounds(*shell).diagonal_squared();
-        let strands = (0..).zip(shape.strands());
+        let strands = shape.strands();
         let mut shells: Vec<u32> = strands
             .filter(|(_, strand)| strand.element == Element::Shell)
             .map(|(index, _)| index)
@@ -56,8 +56,7 @@ impl InteriorCircle {
         let chord = shape.chord_to_strand(center, shell) - ROUNDING_MARGIN;
         let is_void = |strand: &Strand| strand.is_hole_of(shell);
         let in_void = shape.visit_strands(&Box3::between(center, center), &mut |index| {
-            let encloses = is_void(&shape.strands()[index as usize])
-                && shape.ring_encloses(index, Ray(center));
+            let encloses = is_void(shape.strand(index)) && shape.ring_encloses(index, Ray(center));
             if encloses {
                 ControlFlow::Break(())
             } else {
@@ -90,7 +89,7 @@ impl InteriorCircle {
         let Circle { center, chord } = self.whole;
         let meets = |bounds: &Box3| bounds.gap_squared_to(center) <= chord * chord;
         shape.visit_wanted_strands(&self.whole.bounds(), &meets, &mut |strand| {
-            if shape.strands()[strand as usize].is_hole_of(self.shell) {
+            if shape.strand(strand).is_hole_of(self.shell) {
                 visit(shape.strand_bounds(strand))?;
             }
             ControlFlow::Continue(())
@@ -100,11 +99,10 @@ impl InteriorCircle {
     /// Whether `bounds` meets the box of none of its part's voids.
     #[inline]
     pub fn misses_void_boxes(&self, shape: &Shape, bounds: &Box3) -> bool {
-        let stop_at_void =
-            &mut |strand: u32| match shape.strands()[strand as usize].is_hole_of(self.shell) {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
-            };
+        let stop_at_void = &mut |strand: u32| match shape.strand(strand).is_hole_of(self.shell) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
         shape.visit_strands(bounds, stop_at_void).is_continue()
     }
 
@@ -119,12 +117,11 @@ impl InteriorCircle {
 }
 
 fn centers(shape: &Shape, shell: u32) -> Vec<Vec3> {
-    let vertices = shape.vertices(&shape.strands()[shell as usize]);
-    let step = vertices.len().div_ceil(SAMPLED_VERTICES);
-    let sample: Vec<Vec3> = vertices
-        .iter()
+    let edges = shape.strand(shell).edges();
+    let step = edges.len().div_ceil(SAMPLED_VERTICES);
+    let sample: Vec<Vec3> = edges
         .step_by(step)
-        .map(|vertex| vertex.unit())
+        .map(|vertex| shape.ray(vertex).unit())
         .collect();
     let farthest_from = |from: Vec3| {
         let distance = |vertex: &Vec3| (*vertex - from).norm_squared();

@@ -121,7 +121,7 @@ impl Window {
             }
             let mut octants = [Box3::NOTHING; 8];
             let mut part = 0;
-            for (index, strand) in (0..).zip(self.shape.strands()) {
+            for (index, strand) in self.shape.strands() {
                 let bounds = self.shape.strand_bounds(index);
                 // A hole may stick out of its shell, so it counts too, with that shell.
                 if strand.element != Element::Hole {

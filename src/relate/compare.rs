@@ -18,7 +18,6 @@ use super::station::Stations;
 use super::trace::Trace;
 use crate::interrupt;
 use crate::shape::Rings;
-use crate::shape::Run;
 use crate::shape::{Edge, Element, Shape, Strand};
 use crate::sphere::{Box3, Ray};
 
@@ -51,9 +50,11 @@ pub fn holds(relation: Relation, a: &Shape, b: &Shape) -> bool {
 
 /// Most rows that reach the exact step straddle the window's edge, so one vertex often tells.
 fn answer_from_one_vertex(relation: Relation, a: &Shape, b: &Shape) -> Option<bool> {
-    let is_in = |shape: &Shape, other: &Shape| Some(shape.locate(*other.rays.first()?) != Exterior);
+    let is_in = |shape: &Shape, other: &Shape| {
+        (other.vertex_count() > 0).then(|| shape.locate(other.ray(0)) != Exterior)
+    };
     match relation {
-        Relation::Intersects if a.rays.len() < b.rays.len() => is_in(b, a)?.then_some(true),
+        Relation::Intersects if a.vertex_count() < b.vertex_count() => is_in(b, a)?.then_some(true),
         Relation::Intersects => is_in(a, b)?.then_some(true),
         Relation::Covers | Relation::Contains => (!is_in(a, b)?).then_some(false),
         Relation::CoveredBy | Relation::Within => (!is_in(b, a)?).then_some(false),
@@ -155,7 +156,6 @@ struct Comparison<'a> {
     stations: Stations,
     /// Where the last walk ended and the rings there, which spare the next one locating its start.
     carried: Option<(Ray, [Rings; 2])>,
-    last_walked: Option<(usize, Edge)>,
     /// The other shape's edges that meet the edge at hand.
     contacts: Vec<Edge>,
 }
@@ -172,7 +172,6 @@ impl<'a> Comparison<'a> {
             },
             stations: Stations::default(),
             carried: None,
-            last_walked: None,
             contacts: Vec::new(),
         }
     }
@@ -193,7 +192,7 @@ impl<'a> Comparison<'a> {
             .shapes
             .map(|shape| Location::of_side(shape.reference_is_in_area));
         self.findings.add(Cells::of(a, b, 2))?;
-        let small = usize::from(self.shapes[1].rays.len() < self.shapes[0].rays.len());
+        let small = usize::from(self.shapes[1].vertex_count() < self.shapes[0].vertex_count());
         let mut touched = [Vec::new(), Vec::new()];
         self.walk_contacts(small, &mut touched)?;
         for owner in [small, 1 - small] {
@@ -245,9 +244,8 @@ impl<'a> Comparison<'a> {
             Continue(())
         };
         let is_near = |run: &Box3| border.get().is_some() || other.may_have_edge_in(run);
-        shape.visit_lowest_runs(
+        shape.visit_runs_in(
             other.bounds().unwrap_or(&Box3::NOTHING),
-            |_| true,
             is_near,
             |strand, mut edges| {
                 edges.try_for_each(|vertex| walk_if_touched(Edge { vertex, strand }))
@@ -280,26 +278,25 @@ impl<'a> Comparison<'a> {
         let Some(bounds) = other.bounds().filter(|_| other.has_rings()) else {
             return Continue(());
         };
-        let is_near = |run: &Box3| run.overlaps(bounds);
-        let stopped = shape.visit_strands(bounds, &mut |index| {
-            if !self.wants_any(owner, Interior) {
-                return Break(Continue(()));
-            }
-            let strand = shape.strand(index);
-            let mut walk = |edges| self.walk_apart(owner, index, edges, touched, Interior);
-            let progress = if strand.element.is_chain() {
-                walk(strand.edges())
-            } else {
-                shape.visit_runs(strand, Run::root(strand), &is_near, &mut walk)
-            };
-            progress.map_break(Break)
-        });
+        if !self.wants_any(owner, Interior) {
+            return Continue(());
+        }
+        let stopped = shape.visit_runs_in(
+            bounds,
+            |_| true,
+            |strand, edges| {
+                if !self.wants_any(owner, Interior) {
+                    return Break(Continue(()));
+                }
+                (self.walk_apart(owner, strand, edges, touched, Interior)).map_break(Break)
+            },
+        );
         stopped.break_value().unwrap_or(Continue(()))
     }
 
     /// Walks what is needed of the edges that lie outside the other shape.
     fn walk_outside(&mut self, owner: usize, touched: &[Edge]) -> Progress {
-        for (index, strand) in (0..).zip(&self.shapes[owner].strands) {
+        for (index, strand) in self.shapes[owner].strands() {
             if !self.wants_any(owner, Exterior) {
                 break;
             }
@@ -347,9 +344,7 @@ impl<'a> Comparison<'a> {
             } else {
                 start + 1
             };
-            let is_inside = other
-                .rings_around(shape.rays[start as usize])
-                .is_area(other);
+            let is_inside = other.rings_around(shape.ray(start)).is_area(other);
             if Location::of_side(is_inside) == there {
                 self.contacts.clear();
                 for vertex in start..end {
@@ -366,29 +361,6 @@ impl<'a> Comparison<'a> {
 
     /// Classifies everything on and beside `edge`, whose contacts have been found.
     fn walk(&mut self, owner: usize, edge: Edge) -> Progress {
-        // In a comb, locating the edge's start takes longer than walking there from nearby.
-        const LONGEST_BRIDGE: u32 = 256;
-        if let Some((last_owner, last)) = self.last_walked
-            && (last_owner, last.strand) == (owner, edge.strand)
-            && (last.vertex + 2..=last.vertex + LONGEST_BRIDGE).contains(&edge.vertex)
-            && self.shapes[owner].strand(edge.strand).element.is_chain()
-            && self
-                .shapes
-                .iter()
-                .any(|shape| shape.contacts.is_partitioned())
-        {
-            let contacts = std::mem::take(&mut self.contacts);
-            for vertex in last.vertex + 1..edge.vertex {
-                self.find_contacts(owner, Edge { vertex, ..edge });
-                self.classify(owner, Edge { vertex, ..edge })?;
-            }
-            self.contacts = contacts;
-        }
-        self.last_walked = Some((owner, edge));
-        self.classify(owner, edge)
-    }
-
-    fn classify(&mut self, owner: usize, edge: Edge) -> Progress {
         interrupt::check();
         let (shapes, stations) = (self.shapes, &mut self.stations);
         let (shape, other) = (shapes[owner], shapes[1 - owner]);

@@ -90,15 +90,15 @@ struct Touch {
 }
 
 fn check_rings(shape: &Shape) -> Checked {
-    for (strand, ring) in (0..).zip(&shape.strands) {
+    for (strand, ring) in shape.strands() {
         let mut edges = ring.edges().map(|vertex| Edge { vertex, strand });
         // The whole globe is a shell of nothing but cuts.
         if ring.edge_count < 3 && !edges.all(|edge| is_cut(shape, edge)) {
-            return flaw(TOO_FEW_POINTS, shape.vertices(ring)[0]);
+            return flaw(TOO_FEW_POINTS, shape.ray(ring.first_vertex));
         }
     }
     let mut touches = Vec::new();
-    for (strand, ring) in (0..).zip(&shape.strands) {
+    for (strand, ring) in shape.strands() {
         for vertex in ring.edges() {
             check_contacts(shape, Edge { vertex, strand }, &mut touches)?;
         }
@@ -201,13 +201,12 @@ fn visit_stretches(
 /// Each ring must stay within the same other rings all the way round, and they the right ones.
 fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
     let mut stations = Stations::default();
-    for (strand, ring) in (0..).zip(&shape.strands) {
+    for (strand, ring) in shape.strands() {
         interrupt::check();
-        let vertices = shape.vertices(ring);
-        let start = *vertices
-            .iter()
-            .find(|&&vertex| !is_on_180th_meridian(vertex))
-            .unwrap_or(&vertices[0]);
+        let start = shape
+            .vertices(ring)
+            .find(|&vertex| !is_on_180th_meridian(vertex))
+            .unwrap_or(shape.ray(ring.first_vertex));
         let count = touches.partition_point(|touch| touch.edge.strand == strand);
         let own = touches.split_off(..count).unwrap_or_default();
         let mut around = own
@@ -238,7 +237,10 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
             (Element::Hole, _) if !is_in_shell => return flaw(HOLE_OUTSIDE_SHELL, start),
             (Element::Hole, Some(_)) => return flaw(NESTED_HOLES, start),
             (_, Some(hole)) => {
-                return flaw(HOLE_OUTSIDE_SHELL, shape.vertices(shape.strand(hole))[0]);
+                return flaw(
+                    HOLE_OUTSIDE_SHELL,
+                    shape.ray(shape.strand(hole).first_vertex),
+                );
             }
             _ if around.polygons(shape).any(|shell| shell != ring.shell) => {
                 return flaw(NESTED_SHELLS, start);
@@ -251,7 +253,7 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
 
 /// A polygon's rings cut its interior apart if they touch each other in a cycle.
 fn check_connection(shape: &Shape, touches: &[Touch]) -> Checked {
-    let mut leaders: Vec<u32> = (0..shape.strands.len() as u32).collect();
+    let mut leaders: Vec<u32> = (0..shape.strand_count() as u32).collect();
     // For each place in a polygon, the first and the last ring seen there. Rings come in order.
     let mut places = HashMap::<_, [u32; 2]>::new();
     for &Touch { edge, vertex, .. } in touches.iter().filter(|touch| !touch.is_at_cut) {

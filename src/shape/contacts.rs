@@ -25,10 +25,6 @@ pub struct Contacts {
 }
 
 impl Contacts {
-    pub fn is_partitioned(&self) -> bool {
-        self.partition.get().is_some()
-    }
-
     pub fn memory(&self) -> usize {
         self.partition.get().map_or(0, Partition::memory)
     }

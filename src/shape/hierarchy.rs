@@ -171,7 +171,7 @@ impl Shape {
 
     /// Visits in order the edges of each lowest run under `run` whose box is `wanted`.
     #[inline]
-    pub(crate) fn visit_runs<B>(
+    pub(super) fn visit_runs<B>(
         &self,
         strand: &Strand,
         run: Run,
@@ -206,7 +206,7 @@ impl Shape {
     /// Visits the strand and the edges of each lowest run that overlaps `near` and is `wanted`, each
     /// strand's in order.
     #[inline]
-    pub(crate) fn visit_lowest_runs<B>(
+    pub(super) fn visit_lowest_runs<B>(
         &self,
         near: &Box3,
         wanted_strand: impl Fn(&Strand) -> bool,
@@ -223,6 +223,18 @@ impl Shape {
                 visit(index, edges)
             })
         })
+    }
+
+    /// Visits once, in runs of no particular order, every edge that lies in `near`, and some that
+    /// do not. It may pass over edges that lie only in boxes which are not `wanted`.
+    #[inline]
+    pub(crate) fn visit_runs_in<B>(
+        &self,
+        near: &Box3,
+        wanted: impl Fn(&Box3) -> bool,
+        visit: impl FnMut(u32, Range<u32>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.visit_lowest_runs(near, |_| true, wanted, visit)
     }
 
     /// Whether some lowest run's box overlaps `bounds`.

@@ -9,52 +9,11 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use smallvec::SmallVec;
 
 use super::hierarchy::Run;
-use super::prepared::{Edge, Element, Shape, Strand};
+use super::prepared::{Edge, Shape, Strand};
+use super::rings::Rings;
 use crate::interrupt;
 use crate::sphere::reference::crosses_way_to_reference;
 use crate::sphere::{Arc, Box3, Circle, Ray, Vec3};
-
-/// The rings that enclose a place, in order.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Rings(SmallVec<[u32; 4]>);
-
-impl Rings {
-    /// Steps across an edge of `ring`.
-    #[inline]
-    pub fn toggle(&mut self, ring: u32) {
-        match self.0.binary_search(&ring) {
-            Ok(at) => drop(self.0.remove(at)),
-            Err(at) => self.0.insert(at, ring),
-        }
-    }
-
-    pub fn without(&self, ring: u32) -> Self {
-        Self(self.iter().filter(|&other| other != ring).collect())
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().copied()
-    }
-
-    /// The shells here that have none of their holes here.
-    #[inline]
-    pub fn polygons(&self, shape: &Shape) -> impl Iterator<Item = u32> {
-        let is_hole_of =
-            |ring: Option<&u32>, shell| ring.is_some_and(|&r| shape.strand(r).shell == shell);
-        let rings = self.iter().enumerate();
-        rings
-            .filter(move |&(at, ring)| {
-                shape.strand(ring).element == Element::Shell
-                    && !is_hole_of(self.0.get(at + 1), ring)
-            })
-            .map(|(_, shell)| shell)
-    }
-
-    #[inline]
-    pub fn is_area(&self, shape: &Shape) -> bool {
-        self.polygons(shape).next().is_some()
-    }
-}
 
 /// One descent toward a point, which shows `inspect` every edge that may be in the box `near`.
 struct Survey<'a, F> {
@@ -68,7 +27,7 @@ impl<F: FnMut(Edge, Arc) -> ControlFlow<()>> Survey<'_, F> {
     fn rings(&mut self) -> ControlFlow<(), Rings> {
         let (shape, near) = (self.shape, self.near);
         let overlaps = |bounds: &Box3| bounds.overlaps(near);
-        let mut rings = Rings::default();
+        let mut rings = SmallVec::new();
         shape.visit_strands(near, &mut |index| {
             let strand = shape.strand(index);
             if !strand.element.is_ring() {
@@ -81,12 +40,12 @@ impl<F: FnMut(Edge, Arc) -> ControlFlow<()>> Survey<'_, F> {
                 });
             }
             if self.encloses(index)? {
-                rings.0.push(index);
+                rings.push(index);
             }
             Continue(())
         })?;
-        rings.0.sort_unstable();
-        Continue(rings)
+        rings.sort_unstable();
+        Continue(Rings::new(rings))
     }
 
     fn encloses(&mut self, ring: u32) -> ControlFlow<(), bool> {
@@ -172,7 +131,7 @@ impl Shape {
     pub(crate) fn rings_around_reference(&self) -> Rings {
         let holds =
             |&ring: &u32| self.strand(ring).element.is_ring() && self.strand(ring).holds_reference;
-        Rings((0..self.strands.len() as u32).filter(holds).collect())
+        Rings::new((0..self.strands.len() as u32).filter(holds).collect())
     }
 
     /// Whether all of `circle` is in the area, or all of it outside the shape. `None` if an edge

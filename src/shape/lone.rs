@@ -131,7 +131,7 @@ impl Shape {
     /// Whether `edge` has two neighbours, and neither folds back along it.
     #[inline]
     fn leads_on(&self, edge: Edge) -> bool {
-        let Some(&[before, from, to, after]) = self.with_neighbours(edge) else {
+        let Some([before, from, to, after]) = self.with_neighbours(edge) else {
             return false;
         };
         let arc = Arc::new(from, to);
@@ -147,9 +147,10 @@ impl Shape {
 
     /// The four vertices of an edge and its neighbours, unless it is first or last in its strand.
     #[inline]
-    pub(crate) fn with_neighbours(&self, edge: Edge) -> Option<&[Ray]> {
+    pub(crate) fn with_neighbours(&self, edge: Edge) -> Option<[Ray; 4]> {
         let strand = self.strand(edge.strand);
         let has_both = strand.edges().start < edge.vertex && edge.vertex + 1 < strand.edges().end;
-        (strand.element.is_chain() && has_both).then(|| &self.rays[edge.vertex as usize - 1..][..4])
+        (strand.element.is_chain() && has_both)
+            .then(|| from_fn(|step| self.ray(edge.vertex - 1 + step as u32)))
     }
 }

@@ -16,8 +16,9 @@ mod lone;
 mod nearest;
 mod partition;
 mod prepared;
+mod rings;
 
-pub(crate) use hierarchy::{Node, Run};
-pub(crate) use locate::Rings;
+pub(crate) use hierarchy::Node;
 pub(crate) use prepared::Edge;
 pub use prepared::{Element, Shape, Strand};
+pub(crate) use rings::Rings;

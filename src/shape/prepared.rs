@@ -87,12 +87,12 @@ pub(crate) struct Edge {
 #[derive(Default)]
 pub struct Shape {
     /// No vertex repeats the one before, but in a strand with no extent.
-    pub(crate) rays: Vec<Ray>,
-    pub(crate) strands: Vec<Strand>,
-    pub(crate) runs: Vec<Box3>,
-    pub(crate) groups: Groups,
-    pub(crate) lone_edges: LoneEdges,
-    pub(crate) contacts: Contacts,
+    pub(super) rays: Vec<Ray>,
+    pub(super) strands: Vec<Strand>,
+    pub(super) runs: Vec<Box3>,
+    pub(super) groups: Groups,
+    pub(super) lone_edges: LoneEdges,
+    pub(super) contacts: Contacts,
     pub(crate) reference_is_in_area: bool,
     pub(crate) lacks_interior: OnceCell<bool>,
     elements: u8,
@@ -153,21 +153,32 @@ impl Shape {
         }
     }
 
-    pub fn strands(&self) -> &[Strand] {
-        &self.strands
+    /// Each strand with its number.
+    pub fn strands(&self) -> impl Iterator<Item = (u32, &Strand)> {
+        (0..).zip(&self.strands)
+    }
+
+    pub fn strand_count(&self) -> usize {
+        self.strands.len()
+    }
+
+    /// The vertex at which the edge of this number starts.
+    #[inline]
+    pub fn ray(&self, vertex: u32) -> Ray {
+        self.rays[vertex as usize]
     }
 
     pub fn vertex_count(&self) -> usize {
         self.rays.len()
     }
 
-    pub fn vertices(&self, strand: &Strand) -> &[Ray] {
+    pub fn vertices(&self, strand: &Strand) -> impl Iterator<Item = Ray> + Clone {
         let edges = strand.edges();
-        &self.rays[edges.start as usize..=edges.end as usize]
+        (edges.start..=edges.end).map(|vertex| self.ray(vertex))
     }
 
     #[inline]
-    pub(crate) fn strand(&self, index: u32) -> &Strand {
+    pub fn strand(&self, index: u32) -> &Strand {
         &self.strands[index as usize]
     }
 

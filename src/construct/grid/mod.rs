@@ -1,0 +1,1 @@
+//! Bounds in degrees, geohashes and map tiles.

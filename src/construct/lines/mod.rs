@@ -1,0 +1,1 @@
+//! Places along a line, and lines made from others.

@@ -1,0 +1,1 @@
+//! Hulls, simplified shapes and other outlines.

@@ -1,0 +1,1 @@
+//! Intersection, union, difference and repair.

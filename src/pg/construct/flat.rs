@@ -1,0 +1,1 @@
+//! Shapes as a flat map must draw them.
