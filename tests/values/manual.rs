@@ -1,12 +1,19 @@
-//! `docs/sql.md` shows what its examples really print, and names everything that users call.
+//! The SQL reference shows what its examples really print, and names everything that users call.
 
 use crate::support::{self, Sql};
 
-const MANUAL: &str = include_str!("../../docs/sql.md");
+/// The text of each page of the reference.
+fn pages() -> Vec<String> {
+    let topics = std::fs::read_dir(support::repository("docs/sql")).unwrap();
+    let mut files: Vec<_> = topics.map(|entry| entry.unwrap().path()).collect();
+    files.push(support::repository("docs/constructions.md"));
+    let read = |file| std::fs::read_to_string(file).unwrap();
+    files.iter().map(read).collect()
+}
 
 /// Each statement of the examples, with the lines that are shown as its result.
-fn examples() -> Vec<(String, Vec<&'static str>)> {
-    let blocks = MANUAL.split("```sql\n").skip(1);
+fn examples(page: &str) -> Vec<(String, Vec<&str>)> {
+    let blocks = page.split("```sql\n").skip(1);
     let lines = blocks.flat_map(|block| block.split("```").next().unwrap().lines());
     let mut examples: Vec<(String, Vec<&str>)> = Vec::new();
     for line in lines {
@@ -23,11 +30,15 @@ fn examples() -> Vec<(String, Vec<&'static str>)> {
 
 #[test]
 fn every_example_prints_what_is_shown() {
+    let pages = pages();
+    assert!(pages.iter().flat_map(|page| examples(page)).count() > 20);
+    pages.iter().for_each(|page| run_examples(page));
+}
+
+fn run_examples(page: &str) {
     let mut db = support::database();
     db.load_test_data();
-    let examples = examples();
-    assert!(examples.len() > 20);
-    for (statement, shown) in examples {
+    for (statement, shown) in examples(page) {
         let printed = if shown.first().is_some_and(|line| line.starts_with("ERROR")) {
             let error = db.fails(&statement, "");
             let parts = [
@@ -65,7 +76,7 @@ fn every_name_is_documented() {
     assert!(names.len() > 70);
     let query = "SELECT coalesce(string_agg(name, ' '), '') FROM unnest($1::text[]) AS name WHERE $2 !~* name";
     assert_eq!(
-        db.value_with::<String>(query, &[&names, &MANUAL.replace("\\|", "|")]),
+        db.value_with::<String>(query, &[&names, &pages().concat().replace("\\|", "|")]),
         ""
     );
 }
