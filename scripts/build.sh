@@ -23,6 +23,7 @@ shopt -s nullglob
 cp sql/*.control sql/upgrades/*.sql "$dist/extension/"
 # Unlike cat, awk ends each part with a newline.
 awk 1 sql/parts/*.sql >"$dist/extension/atoll--$version.sql"
-if [ -f sql/atoll_postgis.sql ]; then
-  cp sql/atoll_postgis.sql "$dist/extension/atoll_postgis--$version.sql"
-fi
+awk 1 sql/postgis/*.sql >"$dist/extension/atoll_postgis--$version.sql"
+for parts in sql/upgrades/*/; do
+  awk 1 "$parts"*.sql >"$dist/extension/$(basename "$parts").sql"
+done

@@ -1,0 +1,41 @@
+-- An untyped argument prefers a string type, so an overload on strings wins the calls that atoll
+-- made ambiguous, and forwards them. It must win no other call, nor tie for one. PostGIS casts
+-- geometry to text implicitly, but not to varchar: so only the first shape of a function on
+-- geometry is text, and ST_Contains(geom, 'POINT(' || … || ')') still has one best match.
+--
+-- This procedure makes those overloads for the parts that follow, and the last part drops it.
+CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[]) LANGUAGE plpgsql AS $forward$
+DECLARE
+    home pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());
+    path pg_catalog.text := pg_catalog.current_setting('search_path');
+    postgis text;
+    original record;
+    signature text;
+BEGIN
+    SET LOCAL search_path = pg_catalog, pg_temp;
+    postgis := extnamespace::regnamespace FROM pg_extension WHERE extname = 'postgis';
+    FOR original IN
+        SELECT name, pg_get_function_result(function.oid) AS result,
+               string_agg(concat_ws(' ', quote_ident(nullif(proargnames[place], '')), CASE
+                   WHEN place = 1 AND type = 'geometry' THEN 'text'
+                   WHEN type LIKE 'geo%' THEN 'varchar'
+                   ELSE type END), ', ' ORDER BY place) AS parameters,
+               string_agg(format('$%s::%s', place, proargtypes[place - 1]::regtype), ', ' ORDER BY place) AS arguments,
+               function.oid::regprocedure AS target
+        FROM unnest(names) AS name
+        JOIN pg_proc AS function ON function.oid = to_regprocedure(format('%s.%s(%s)', postgis, name, (
+            SELECT string_agg(CASE WHEN type LIKE 'geo%' THEN postgis || '.' ELSE '' END || type, ', ' ORDER BY place)
+            FROM unnest(types) WITH ORDINALITY AS parameter (type, place))))
+        CROSS JOIN unnest(types) WITH ORDINALITY AS parameter (type, place)
+        GROUP BY name, function.oid
+    LOOP
+        signature := format('%s.%s(%s)', home, original.name, original.parameters);
+        -- Not STRICT, since ST_Collect and others answer for NULL.
+        EXECUTE format('CREATE FUNCTION %s RETURNS %s IMMUTABLE PARALLEL SAFE BEGIN ATOMIC SELECT %s.%s(%s); END',
+                       signature, original.result, postgis, original.name, original.arguments);
+        EXECUTE format('COMMENT ON FUNCTION %s IS %L', signature,
+                       format('forwards a call with untyped shapes to %s', original.target));
+    END LOOP;
+    PERFORM set_config('search_path', path, true);
+END
+$forward$;

@@ -1,0 +1,1 @@
+DROP PROCEDURE atoll_forward;

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION atoll UPDATE" to load this file. \quit

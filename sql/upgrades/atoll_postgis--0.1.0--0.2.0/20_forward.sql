@@ -1,0 +1,1 @@
+../../postgis/20_forward.sql

@@ -1,0 +1,1 @@
+../../postgis/80_forward_done.sql
