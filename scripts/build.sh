@@ -4,7 +4,9 @@ source "$(dirname "$0")/lib.sh"
 find_server
 need_build_tools
 
-options=(--lib --release --locked --no-default-features --features "pg$major")
+options=(--lib --release --locked --no-default-features --features "pg$major,unwind-on-oom")
+# Lets this crate alone use the hook for failed allocations, which Rust has yet to stabilise.
+export RUSTC_BOOTSTRAP=atoll
 if [ -n "${QUICK:-}" ]; then
   for setting in opt-level=1 incremental=true debug-assertions=true codegen-units=64; do
     options+=(--config "profile.release.package.atoll.$setting")

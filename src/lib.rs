@@ -3,6 +3,7 @@
 //! Each module uses only those declared above it. All but `pg` are safe Rust that knows nothing
 //! of the server.
 #![deny(unsafe_code)]
+#![cfg_attr(feature = "unwind-on-oom", feature(alloc_error_hook))]
 
 pub mod error;
 pub mod interrupt;

@@ -20,7 +20,8 @@ BEGIN
                    WHEN place = 1 AND type = 'geometry' THEN 'text'
                    WHEN type LIKE 'geo%' THEN 'varchar'
                    ELSE type END), ', ' ORDER BY place) AS parameters,
-               string_agg(format('$%s::%s', place, proargtypes[place - 1]::regtype), ', ' ORDER BY place) AS arguments,
+               string_agg((SELECT format('$%s::%s.%I', place, typnamespace::regnamespace, typname)
+                         FROM pg_type WHERE oid = proargtypes[place - 1]), ', ' ORDER BY place) AS arguments,
                function.oid::regprocedure AS target
         FROM unnest(names) AS name
         JOIN pg_proc AS function ON function.oid = to_regprocedure(format('%s.%s(%s)', postgis, name, (
@@ -30,9 +31,10 @@ BEGIN
         GROUP BY name, function.oid
     LOOP
         signature := format('%s.%s(%s)', home, original.name, original.parameters);
-        -- Not STRICT, since ST_Collect and others answer for NULL.
-        EXECUTE format('CREATE FUNCTION %s RETURNS %s IMMUTABLE PARALLEL SAFE BEGIN ATOMIC SELECT %s.%s(%s); END',
-                       signature, original.result, postgis, original.name, original.arguments);
+        -- Not STRICT, since ST_Collect and others answer for NULL. The body is a string, because a parsed
+    -- one depends on casts that pg_upgrade restores only after it.
+    EXECUTE format('CREATE OR REPLACE FUNCTION %s RETURNS %s LANGUAGE sql IMMUTABLE PARALLEL SAFE AS %L',
+      signature, original.result, format('SELECT %s.%s(%s)', postgis, original.name, original.arguments));
         EXECUTE format('COMMENT ON FUNCTION %s IS %L', signature,
                        format('forwards a call with untyped shapes to %s', original.target));
     END LOOP;

@@ -1,9 +1,8 @@
 //! New shapes from old ones.
 
-pub mod buffer;
-pub mod cluster;
-pub mod flat;
-pub mod grid;
-pub mod lines;
-pub mod outline;
-pub mod overlay;
+mod buffer;
+mod overlay;
+mod sketch;
+
+pub use buffer::{Cap, Style, buffer};
+pub use overlay::{Input, Operation, combine, make_valid, union_of};

@@ -37,6 +37,8 @@ pub struct Builder {
     /// Its ordinates mean nothing until `knows_ordinates`.
     header: Header,
     knows_ordinates: bool,
+    /// Whether it is fed by a parser, and so with rings that may have been meant otherwise.
+    is_input: bool,
     body: Vec<u8>,
     open: SmallVec<[Open; 4]>,
     bounds: BoundsBuilder,
@@ -56,6 +58,7 @@ impl Builder {
             options,
             header: Header::of_point(None, Ordinates::XY, Srid::WGS84),
             knows_ordinates: false,
+            is_input: true,
             body: Vec::new(),
             open: SmallVec::new(),
             bounds: BoundsBuilder::default(),
@@ -69,11 +72,21 @@ impl Builder {
         }
     }
 
+    /// For a value with neither Z nor M, made by us.
+    pub fn of_srid(srid: Srid) -> Self {
+        Self::like(&Header::of_point(None, Ordinates::XY, srid))
+    }
+
+    /// Reads the rings that are still to come with the interior on their left.
+    pub fn set_oriented(&mut self) {
+        self.options.oriented = true;
+    }
+
     /// For a value with the ordinates and SRID of another.
     pub fn like(header: &Header) -> Self {
         let mut builder = Self::new(Options::default());
         builder.header = Header::of_point(None, header.ordinates, header.srid);
-        builder.knows_ordinates = true;
+        (builder.knows_ordinates, builder.is_input) = (true, false);
         builder
     }
 
@@ -175,16 +188,25 @@ impl Builder {
         let number = self.rings_seen;
         let marked = |rings: &mut Vec<u32>| rings.pop_if(|next| *next == number).is_some();
         let is_flipped = self.mark.as_mut().map(marked);
-        self.end_ring_as(is_flipped)
+        self.end_ring_by(is_flipped.map(Reading::as_marked))
+    }
+
+    /// Ends a ring that encloses the reference point, or the other side.
+    pub(crate) fn end_ring_holding(&mut self, holds_reference: bool) -> Result<()> {
+        self.end_ring_by(Some(Reading::Holding(holds_reference)))
     }
 
     /// Ends a ring that is flipped or not as given, or else as the options say.
     pub(crate) fn end_ring_as(&mut self, is_flipped: Option<bool>) -> Result<()> {
+        self.end_ring_by(is_flipped.map(Reading::as_marked))
+    }
+
+    fn end_ring_by(&mut self, reading: Option<Reading>) -> Result<()> {
         let polygon = self.open.last_mut().expect("a polygon is open");
         polygon.count += 1;
         let number = polygon.count;
         let role = if number == 1 { Role::Shell } else { Role::Hole };
-        let word = self.end_path(role, is_flipped);
+        let word = self.end_path(role, reading);
         let word = word.map_err(|error| error.with_detail(format!("In ring {number}.")))?;
         self.body[self.path_at - 4..][..4].copy_from_slice(&word.to_le_bytes());
         Ok(())
@@ -276,19 +298,28 @@ impl Builder {
     }
 
     /// Finishes the vertices since `path_at`, and returns the word that goes before them.
-    fn end_path(&mut self, role: Role, is_flipped: Option<bool>) -> Result<u32> {
+    fn end_path(&mut self, role: Role, reading: Option<Reading>) -> Result<u32> {
         check_form(role, self.path())?;
         if self.options.planar {
             self.densify()?;
         }
-        let reading = match is_flipped {
-            None if self.options.oriented && role.is_ring() => Reading::Oriented {
+        let reading = match reading {
+            Some(reading) => reading,
+            None if !role.is_ring() => Reading::Default,
+            None if self.options.oriented => Reading::Oriented {
                 on_left: role == Role::Shell,
                 flat_area: planar::signed_area(self.path().vertices()),
             },
-            Some(true) => Reading::Flipped,
-            _ => Reading::Default,
+            None if self.options.planar => Reading::Probed(planar::probe(self.path())),
+            None => Reading::Default,
         };
+        let may_mislead = self.is_input
+            && matches!(reading, Reading::Default)
+            && role.is_ring()
+            && self.mark.is_none();
+        let frame = may_mislead
+            .then(|| planar::Frame::of(self.path()))
+            .flatten();
         if std::mem::take(&mut self.needs_wrapping) {
             let stride = self.header.ordinates.stride();
             for vertex in self.body[self.path_at..].chunks_exact_mut(stride) {
@@ -302,6 +333,11 @@ impl Builder {
         let mut word = path.len() as u32;
         if role.is_ring() {
             let side = side::decide(path, &outline, reading);
+            if frame
+                .is_some_and(|frame| frame.differs_from(side::default_area(path, &outline).abs()))
+            {
+                planar::note_misreading();
+            }
             self.bounds.add_region(role, path, &outline, side);
             self.header.is_marked |= side.is_flipped;
             word |= u32::from(side.holds_reference) * HOLDS_REFERENCE;

@@ -3,9 +3,7 @@
 //! Rings keep their sides when copied. A result has the SRID of the first value that went in.
 
 use super::builder::invalid;
-use super::{
-    Builder, Coordinates, Geometry, Header, Kind, Options, Ordinates, Part, Value, limits,
-};
+use super::{Builder, Coordinates, Geometry, Header, Kind, Part, Value, limits};
 use crate::error::Result;
 
 /// Checks the limits from the headers alone, and starts a value like the first of `parts`.
@@ -133,9 +131,7 @@ pub fn multi(value: &Geometry) -> Result<Value> {
 }
 
 pub fn without_z_and_m(value: &Geometry) -> Result<Value> {
-    let mut builder = Builder::new(Options::default());
-    builder.set_srid(value.srid());
-    builder.set_ordinates(Ordinates::XY)?;
+    let mut builder = Builder::of_srid(value.srid());
     builder.copy(value.whole()?)?;
     builder.finish()
 }

@@ -9,6 +9,8 @@ use crate::error::{Error, Result, SqlState};
 use crate::sphere::{Box3, LonLat, Position};
 
 const VERSION: u8 = 1;
+/// The same with a directory between the header and the body.
+const VERSION_WITH_DIRECTORY: u8 = 2;
 
 // The tag, a value's first byte.
 const KIND_BITS: u8 = 0b111;
@@ -41,6 +43,16 @@ pub struct Header {
     pub(crate) vertex_count: u32,
     pub(crate) place: Place,
     pub(crate) digest: Option<Digest>,
+    /// The bytes of the directory's root page and of all of it. Zero if there is none.
+    directory: [u32; 2],
+}
+
+/// Where the parts of a value with a directory start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub root: usize,
+    pub pages: usize,
+    pub body: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,14 +64,14 @@ pub(crate) enum Place {
 
 impl Header {
     /// A prefix of this length, or the whole value if it is shorter, is enough for [`Self::new`].
-    pub const MAX_LEN: usize = 1 + 2 + 1 + 4 + 24 + 16;
+    pub const MAX_LEN: usize = 1 + 2 + 1 + 4 + 24 + 16 + 8;
 
     #[inline]
     pub fn new(prefix: &[u8]) -> Result<Self> {
         Ok(Self::split(prefix)?.0)
     }
 
-    /// The header and the body that follows it. A POINT's body is its one vertex, or nothing.
+    /// The header and all that follows it. A POINT's body is its one vertex, or nothing.
     #[inline]
     pub(crate) fn split(bytes: &[u8]) -> Result<(Self, &[u8])> {
         if let [PLAIN_POINT, body @ ..] = bytes
@@ -72,7 +84,12 @@ impl Header {
     }
 
     fn split_any(mut rest: &[u8]) -> Option<(Self, &[u8])> {
-        let [tag] = take(&mut rest).filter(|[tag]| tag >> VERSION_SHIFT == VERSION)?;
+        let [tag] = take(&mut rest)?;
+        let has_directory = match tag >> VERSION_SHIFT {
+            VERSION => false,
+            VERSION_WITH_DIRECTORY if tag & KIND_BITS != Kind::Point as u8 => true,
+            _ => return None,
+        };
         let kind = Kind::from_code((tag & KIND_BITS).into())?;
         let ordinates = Ordinates {
             z: tag & HAS_Z != 0,
@@ -101,7 +118,14 @@ impl Header {
             0 => None,
             _ => Some(take(&mut rest)?),
         };
+        let mut directory = [0; 2];
+        if has_directory {
+            directory = [take(&mut rest)?, take(&mut rest)?].map(u32::from_le_bytes);
+            let is_sound = 0 < directory[0] && directory[0] <= directory[1];
+            dimension.and(digest).filter(|_| is_sound)?;
+        }
         let header = Self {
+            directory,
             kind,
             ordinates,
             srid,
@@ -125,10 +149,11 @@ impl Header {
             vertex_count: at.is_some().into(),
             place: at.map_or(Place::Nowhere, Place::At),
             digest: None,
+            directory: [0; 2],
         }
     }
 
-    /// The tag and any SRID.
+    /// The tag of version 1 and any SRID.
     #[inline]
     pub(crate) fn label(&self) -> Bytes {
         let has_srid = self.srid != Srid::WGS84;
@@ -176,6 +201,30 @@ impl Header {
             bytes.extend_from_slice(&self.digest_of(body));
         }
         bytes
+    }
+
+    /// The header of the same value with a directory, given its bytes without one.
+    pub(crate) fn encode_with_directory(plain: &[u8], directory: [u32; 2]) -> Bytes {
+        let mut bytes = Bytes::from_slice(plain);
+        bytes[0] ^= (VERSION ^ VERSION_WITH_DIRECTORY) << VERSION_SHIFT;
+        bytes.extend(directory.into_iter().flat_map(u32::to_le_bytes));
+        bytes
+    }
+
+    #[inline]
+    pub fn has_directory(&self) -> bool {
+        self.directory[1] > 0
+    }
+
+    #[inline]
+    pub fn directory_bytes(&self) -> usize {
+        self.directory[1] as usize
+    }
+
+    pub fn layout(&self) -> Option<Layout> {
+        let root = Self::MAX_LEN - 2 * usize::from(self.srid == Srid::WGS84);
+        let [pages, body] = self.directory.map(|bytes| root + bytes as usize);
+        self.has_directory().then_some(Layout { root, pages, body })
     }
 
     #[inline]
@@ -274,13 +323,14 @@ fn box_in_range(bytes: &[u8; 24]) -> Option<Box3> {
 #[cold]
 fn unreadable(bytes: &[u8]) -> Error {
     match bytes.first().map(|tag| tag >> VERSION_SHIFT) {
-        Some(version) if version > VERSION => Error::new(
+        Some(version) if version > VERSION_WITH_DIRECTORY => Error::new(
             SqlState::FEATURE_NOT_SUPPORTED,
-            format!("geodetic value has format version {version}, but this atoll reads {VERSION}"),
+            format!("geodetic value has format version {version}, but this atoll reads up to {VERSION_WITH_DIRECTORY}"),
         )
         .with_hint("Install the version of atoll that wrote it."),
-        _ => damaged(),
-    }
+        None => Error::new(SqlState("XX000"), "a plan has read a geodetic value that its index scan did not fetch")
+            .with_hint("Set enable_indexonlyscan to off for this query, and report it."),
+        _ => damaged(), }
 }
 
 #[cold]

@@ -55,5 +55,5 @@ pub(crate) fn check_text(bytes: usize) -> Result<()> {
 pub fn reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     buffer
         .try_reserve(more)
-        .map_err(|_| Error::new(SqlState("53200"), "out of memory"))
+        .map_err(|_| crate::memory::exhausted())
 }

@@ -1,6 +1,12 @@
-//! Edges that a flat map drew straight, cut into great-circle arcs that stay within 10 m of them.
+//! Shapes as a flat map draws them: straight edges cut into arcs that stay within 10 m of them,
+//! and the side of a ring that the map fills.
 
-use super::Vertex;
+use std::cell::Cell;
+use std::f64::consts::PI;
+
+use super::{Coordinates, Vertex};
+use crate::interrupt;
+use crate::sphere::LonLat;
 
 /// Nine metres as an angle. The tenth covers the spheroid and the terms that the bound omits.
 const TOLERANCE: f64 = 9.0 / 6_371_009.0;
@@ -57,4 +63,98 @@ pub(crate) fn signed_area(ring: impl Iterator<Item = Vertex>) -> f64 {
         }
     }
     area
+}
+
+/// A place far from a ring, and whether the flat map fills it. `None` for a ring under 179° wide,
+/// which the default reading takes as the map does.
+///
+/// The place is the middle of the widest gap between the ring's crossings of a few meridians. A
+/// ring that is drawn past ±180° fills a place if an odd number of the place's copies are inside.
+pub(crate) fn probe(ring: Coordinates) -> Option<(LonLat, bool)> {
+    let (west, east) = ring
+        .vertices()
+        .fold((f64::MAX, f64::MIN), |(west, east), [lon, ..]| {
+            (west.min(lon), east.max(lon))
+        });
+    if east - west < 179.0 {
+        return None;
+    }
+    let gaps = [-137.21, -33.67, 77.93, 166.49].map(|lon| {
+        let mut crossings = vec![-90.0, 90.0];
+        for (a, b) in ring.vertices().zip(ring.vertices().skip(1)) {
+            let turns = |end: Vertex| ((end[0] - lon) / 360.0).floor();
+            if turns(a) != turns(b) {
+                let meridian = lon + 360.0 * turns(a).max(turns(b));
+                crossings.push(a[1] + (b[1] - a[1]) * (meridian - a[0]) / (b[0] - a[0]));
+            }
+        }
+        interrupt::check();
+        crossings.sort_unstable_by(f64::total_cmp);
+        let gaps = crossings.windows(2).enumerate().map(|(below, ends)| {
+            (
+                ends[1] - ends[0],
+                LonLat::new(lon, (ends[0] + ends[1]) / 2.0),
+                below % 2 == 1,
+            )
+        });
+        gaps.max_by(|a, b| a.0.total_cmp(&b.0))
+            .expect("there are two poles")
+    });
+    // A ring that ends on another copy of its first vertex is not closed on the map.
+    let is_closed = (ring.vertex(0)[0] - ring.vertex(ring.len() - 1)[0]).abs() < 180.0
+        || ring.vertex(0)[1].abs() == 90.0;
+    let widest = gaps
+        .into_iter()
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|_| is_closed);
+    widest.map(|(_, place, is_inside)| (place, is_inside))
+}
+
+/// A ring that reaches from one side of the map to the other.
+pub(crate) struct Frame {
+    /// What the map fills, in steradians.
+    area: f64,
+    /// Whether an edge spans the map away from the poles, and so is no edge at all on the globe.
+    has_lost_edge: bool,
+}
+
+impl Frame {
+    pub fn of(ring: Coordinates) -> Option<Self> {
+        let (west, east) = ring
+            .vertices()
+            .fold((0.0_f64, 0.0_f64), |(west, east), [lon, ..]| {
+                (west.min(lon), east.max(lon))
+            });
+        let is_lost = |(a, b): (Vertex, Vertex)| {
+            (a[0] - b[0]).abs() > 359.0 && a[1].abs().min(b[1].abs()) < 90.0
+        };
+        (west < -179.99 && east > 179.99).then(|| Self {
+            area: signed_area(ring.vertices()).abs(),
+            has_lost_edge: ring.vertices().zip(ring.vertices().skip(1)).any(is_lost),
+        })
+    }
+
+    /// Whether the default reading, of this area, has next to none of the map's, or the other side.
+    pub fn differs_from(&self, default_area: f64) -> bool {
+        let is_other_side = self.area > 2.0 * PI
+            && (4.0 * PI - self.area - default_area).abs() < (self.area - default_area).abs();
+        let is_lost = default_area < 0.1 * self.area;
+        is_other_side
+            || is_lost
+            || (self.has_lost_edge && (self.area - default_area).abs() > 0.5 * self.area)
+    }
+}
+
+thread_local! {
+    static HAS_MISREAD: Cell<bool> = const { Cell::new(false) };
+}
+
+pub(crate) fn note_misreading() {
+    HAS_MISREAD.set(true);
+}
+
+/// Whether a ring has been read otherwise than a flat map draws it, since the last call.
+#[inline]
+pub fn take_misreading() -> bool {
+    HAS_MISREAD.take()
 }

@@ -5,6 +5,10 @@ use crate::error::{Error, Result, SqlState};
 
 /// How far past its range a coordinate may lie and still be taken as a rounding error.
 const SLACK: f64 = 1e-10;
+/// Published time zones reach this far past a pole.
+const SLACK_AT_POLE: f64 = 0.001;
+/// A web map that has been panned round the world gives such longitudes.
+const MOST_LONGITUDE: f64 = 1080.0;
 
 /// Clamps what is barely out of range and refuses the rest. The longitude is not yet wrapped.
 #[inline]
@@ -13,28 +17,31 @@ pub(crate) fn check(vertex: Vertex) -> Result<Vertex> {
     if lon.abs() <= 180.0 && lat.abs() <= 90.0 && third.is_finite() && fourth.is_finite() {
         return Ok(vertex);
     }
-    let (lon, lat) = (clamp(clamp(lon, 180.0), 360.0), clamp(lat, 90.0));
+    let lon = [180.0, 360.0, MOST_LONGITUDE]
+        .into_iter()
+        .fold(lon, |lon, limit| clamp(lon, limit, SLACK));
+    let lat = clamp(lat, 90.0, SLACK_AT_POLE);
     if !vertex.iter().all(|number| number.is_finite()) {
         return Err(not_finite(vertex));
     }
-    if lon.abs() > 360.0 || lat.abs() > 90.0 {
+    if lon.abs() > MOST_LONGITUDE || lat.abs() > 90.0 {
         return Err(out_of_range(lon, lat));
     }
     Ok([lon, lat, third, fourth])
 }
 
-fn clamp(degrees: f64, limit: f64) -> f64 {
-    match degrees.abs() > limit && degrees.abs() <= limit + SLACK {
+pub(crate) fn clamp(degrees: f64, limit: f64, slack: f64) -> f64 {
+    match degrees.abs() > limit && degrees.abs() <= limit + slack {
         true => limit.copysign(degrees),
         false => degrees,
     }
 }
 
-/// Brings a longitude within ±540 to within ±180. The subtraction is exact.
+/// Brings a longitude that [`check`] accepts to within ±180. The subtraction is exact.
 #[inline]
 pub(crate) fn wrap(lon: f64) -> f64 {
     match lon.abs() > 180.0 {
-        true => lon - 360f64.copysign(lon),
+        true => lon - (360.0 * ((lon.abs() - 180.0) / 360.0).ceil()).copysign(lon),
         false => lon,
     }
 }
@@ -60,10 +67,10 @@ fn out_of_range(lon: f64, lat: f64) -> Error {
     };
     let hint = if lon.abs() <= 90.0 && lat.abs() <= 360.0 {
         "The axes may be swapped: longitude comes first, then latitude."
-    } else if lon.abs().max(lat.abs()) > 360.0 {
+    } else if lon.abs() > MOST_LONGITUDE || lat.abs() > 360.0 {
         "These look like projected coordinates in metres or feet. Transform them to longitude and latitude (SRID 4326) first."
     } else {
-        "Longitude comes first, from -360 to 360 degrees, then latitude, from -90 to 90."
+        "Longitude comes first, from -1080 to 1080 degrees, then latitude, from -90 to 90."
     };
     Error::new(SqlState::OUT_OF_RANGE, message)
         .with_detail(format!("The coordinates are ({lon:?} {lat:?})."))

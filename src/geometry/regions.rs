@@ -70,7 +70,9 @@ pub fn viewport(west: f64, south: f64, east: f64, north: f64) -> Result<Value> {
         } else {
             lon
         };
-        range::check([lon, lat, 0.0, 0.0]).map(|[lon, lat, ..]| (range::wrap(lon), lat))
+        // A raster's extent reaches half a cell past the poles.
+        range::check([lon, range::clamp(lat, 90.0, 1.0), 0.0, 0.0])
+            .map(|[lon, lat, ..]| (range::wrap(lon), lat))
     };
     let ((mut west, south), (mut east, north)) = (corner(west, south)?, corner(east, north)?);
     if south > north {

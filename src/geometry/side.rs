@@ -14,6 +14,7 @@ use std::f64::consts::PI;
 use super::Coordinates;
 use super::bounds::Outline;
 use super::hemisphere;
+use crate::error::Result;
 use crate::interrupt;
 use crate::sphere::reference::crosses_way_to_reference;
 use crate::sphere::{LonLat, Ray, Vec3};
@@ -24,12 +25,26 @@ const GLOBE: f64 = 4.0 * PI;
 pub(crate) enum Reading {
     Default,
     Flipped,
+    /// The side that holds the reference point, or the side that does not.
+    Holding(bool),
+    /// The side that holds this place, or the side that does not. Without one, the default.
+    Probed(Option<(LonLat, bool)>),
     /// `flat_area` is the signed area as drawn on a flat map. It settles a ring that has no area
     /// on the globe, such as the frame of a world map.
     Oriented {
         on_left: bool,
         flat_area: f64,
     },
+}
+
+impl Reading {
+    pub fn as_marked(is_flipped: bool) -> Self {
+        if is_flipped {
+            Self::Flipped
+        } else {
+            Self::Default
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +60,10 @@ pub(crate) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> 
     let is_flipped = match reading {
         Reading::Default => false,
         Reading::Flipped => true,
+        Reading::Probed(probe) => probe.is_some_and(|(place, is_inside)| {
+            default.holds_reference ^ differs_from_reference(ring, place.ray()) != is_inside
+        }),
+        Reading::Holding(holds_reference) => holds_reference != default.holds_reference,
         Reading::Oriented { on_left, flat_area } => match default.area(ring) {
             Area { signed, error } if signed.abs() > error => (signed > 0.0) != on_left,
             _ => flat_area.abs() > 0.75 * GLOBE && (flat_area > 0.0) == on_left,
@@ -62,6 +81,18 @@ pub(crate) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> 
 pub(crate) fn default_area(ring: Coordinates, outline: &Outline) -> f64 {
     let Area { signed, error } = DefaultReading::of(ring, outline).area(ring);
     if signed.abs() > error { signed } else { 0.0 }
+}
+
+/// Whether the default reading holds the reference point.
+pub(crate) fn default_holds_reference(ring: Coordinates) -> Result<bool> {
+    let spans = |(west, east): (f64, f64), at: LonLat| {
+        (at.lat < 90.0).then(|| (west.min(at.lon), east.max(at.lon)))
+    };
+    let is_ordinary = ring
+        .iter()
+        .try_fold((180.0, -180.0), spans)
+        .is_some_and(|(west, east)| east - west < 179.0);
+    Ok(!is_ordinary && DefaultReading::of(ring, &Outline::of(ring)?).holds_reference)
 }
 
 /// Whether the ring parts `point` from the reference point.

@@ -49,6 +49,36 @@ pub fn point(at: LonLat) -> Result<Value> {
 }
 
 impl Geometry<'_> {
+    /// The same value with a directory, which it must lack, unless that makes it too long to store.
+    pub(crate) fn with_directory(
+        &self,
+        directory: &[u8],
+        root_bytes: usize,
+    ) -> Result<Option<Value>> {
+        let total = Header::MAX_LEN + directory.len() + self.body().len();
+        if total > limits::MAX_TEXT_BYTES {
+            return Ok(None);
+        }
+        let plain = &self.bytes()[..self.bytes().len() - self.body().len()];
+        let lengths = [root_bytes, directory.len()].map(|bytes| bytes as u32);
+        let mut bytes = Vec::new();
+        limits::reserve(&mut bytes, total)?;
+        for part in [
+            &Header::encode_with_directory(plain, lengths),
+            directory,
+            self.body(),
+        ] {
+            bytes.extend_from_slice(part);
+        }
+        Ok(Some(Value(Bytes::from_vec(bytes))))
+    }
+
+    pub fn to_value(&self) -> Value {
+        let mut bytes = crate::memory::with_capacity(self.bytes().len());
+        bytes.extend_from_slice(self.bytes());
+        Value(Bytes::from_vec(bytes))
+    }
+
     /// The same coordinates under another label.
     pub fn with_srid(&self, srid: Srid) -> Result<Value> {
         let mut body = Vec::new();

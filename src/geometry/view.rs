@@ -19,7 +19,8 @@ impl<'a> Geometry<'a> {
     /// Reads the header alone.
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
-        let (header, body) = Header::split(bytes)?;
+        let (header, rest) = Header::split(bytes)?;
+        let body = rest.get(header.directory_bytes()..).ok_or_else(damaged)?;
         Ok(Self {
             header,
             bytes,

@@ -1,14 +1,14 @@
-//! Distances between shapes. The nearest points are found on the sphere, and then measured.
+//! Distances between shapes: the least between any two points of their arcs.
 
 use std::f64::consts::PI;
+use std::ops::ControlFlow::{Break, Continue};
 
-use geo::{Distance, Geodesic, Point};
-
-use super::pairs::{NearestPairs, Spot};
+use super::pairs::{NearestPair, Spot};
+use super::spheroid::{ECCENTRICITY_SQUARED, RADII, SEMI_MAJOR_AXIS, metres_between};
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
 use crate::relate::{Location, Relation, holds};
-use crate::shape::{Edge, Shape};
+use crate::shape::Shape;
 use crate::sphere::{Box3, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Ray, chord_of_angle};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,27 +31,29 @@ impl Metric {
         }
     }
 
+    /// What a radian is worth at the least.
+    pub fn least_radius(self) -> f64 {
+        match self {
+            Self::Spheroid => RADII[0],
+            Self::Sphere => EARTH_RADIUS,
+            Self::Degrees => 180.0 / PI,
+        }
+    }
+
+    /// Places that are farther apart on the unit sphere are farther apart than `distance`.
+    pub(super) fn chord_beyond(self, distance: f64) -> f64 {
+        chord_of_angle(distance / self.least_radius()) + ROUNDING_MARGIN
+    }
+
     /// The same with the spots swapped, and never 0, which is kept for shapes that meet.
-    fn measure(self, [a, b]: [Spot; 2]) -> f64 {
+    pub(super) fn measure(self, [a, b]: [Spot; 2]) -> f64 {
         let measured = match self {
             Self::Sphere => a.unit.angle_to(b.unit) * EARTH_RADIUS,
             Self::Degrees => a.unit.angle_to(b.unit).to_degrees(),
-            Self::Spheroid => {
-                let [a, b] = [a, b].map(|spot| {
-                    let LonLat { lon, lat } = degrees_of(spot);
-                    (lon, lat)
-                });
-                let (a, b) = if a < b { (a, b) } else { (b, a) };
-                Geodesic.distance(Point::from(a), Point::from(b))
-            }
+            Self::Spheroid => metres_between(a.degrees(), b.degrees()),
         };
         measured.max(f64::MIN_POSITIVE)
     }
-}
-
-fn degrees_of(spot: Spot) -> LonLat {
-    spot.vertex
-        .map_or_else(|| LonLat::of(spot.unit), Ray::degrees)
 }
 
 /// A limit on distance, and the angles on the sphere between which only measuring can tell.
@@ -86,8 +88,6 @@ impl Reach {
     /// On the spheroid, a path's length is its angle on the sphere times something between the
     /// least radius of curvature along it, the meridian's, and the greatest, the prime vertical's.
     fn between_latitudes(limit: f64, metric: Metric, [low_sine, high_sine]: [f64; 2]) -> Self {
-        const SEMI_MAJOR_AXIS: f64 = 6_378_137.0;
-        const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_141_316;
         let shrink = |sine: f64| (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();
         let (least, greatest) = match metric {
             Metric::Sphere => (EARTH_RADIUS, EARTH_RADIUS),
@@ -109,7 +109,7 @@ impl Reach {
     pub fn chords(&self) -> [f64; 2] {
         let chord = |angle| {
             if angle > PI {
-                ANY_CHORD[1]
+                3.0
             } else {
                 chord_of_angle(angle)
             }
@@ -132,47 +132,28 @@ impl Reach {
     }
 }
 
-const ANY_CHORD: [f64; 2] = [-1.0, 3.0];
+const ANY_DISTANCE: [f64; 2] = [-1.0, f64::INFINITY];
 
 /// `None` if either shape is EMPTY, and 0 if and only if they meet.
 pub fn distance(a: &Shape, b: &Shape, metric: Metric) -> Option<f64> {
     if holds(Relation::Intersects, a, b) {
         return Some(0.0);
     }
-    nearest_pair(a, b, metric, ANY_CHORD).map(|(distance, _)| distance)
+    NearestPair::find([a, b], metric, ANY_DISTANCE).map(|(distance, _)| distance)
 }
 
 /// Exactly whether [`distance`] is within the limit, without looking further than it.
 pub fn within(a: &Shape, b: &Shape, reach: &Reach) -> bool {
-    let [surely_within, surely_beyond] = reach.chords();
-    let mut pairs = NearestPairs::find([a, b], [surely_within, surely_beyond]);
-    let is_within = |pair: [Spot; 2]| {
-        interrupt::check();
-        (pair[0].unit - pair[1].unit).norm() < surely_within
-            || reach.metric.measure(pair) <= reach.limit
-    };
-    pairs.any(is_within) || holds(Relation::Intersects, a, b)
+    let is_near = || NearestPair::find([a, b], reach.metric, [reach.limit; 2]).is_some();
+    (reach.limit > 0.0 && is_near()) || holds(Relation::Intersects, a, b)
 }
 
-fn nearest_pair(
-    a: &Shape,
-    b: &Shape,
-    metric: Metric,
-    chords: [f64; 2],
-) -> Option<(f64, [Spot; 2])> {
-    let measured = NearestPairs::find([a, b], chords).map(|pair| {
-        interrupt::check();
-        (metric.measure(pair), pair)
-    });
-    measured.min_by(|a, b| a.0.total_cmp(&b.0))
-}
-
-/// The point of `a` that is nearest to `b`. `None` if either is EMPTY.
-pub fn closest_point(a: &Shape, b: &Shape, metric: Metric) -> Option<LonLat> {
+/// The points of `a` and of `b` that are nearest to each other. `None` if either is EMPTY.
+pub fn closest_points(a: &Shape, b: &Shape, metric: Metric) -> Option<[LonLat; 2]> {
     if holds(Relation::Intersects, a, b) {
-        return common_point(a, b);
+        return common_point(a, b).map(|point| [point; 2]);
     }
-    nearest_pair(a, b, metric, ANY_CHORD).map(|(_, [spot, _])| degrees_of(spot))
+    NearestPair::find([a, b], metric, ANY_DISTANCE).map(|(_, pair)| pair.map(Spot::degrees))
 }
 
 /// A vertex of one shape that lies in the other, or else a crossing of their edges.
@@ -182,21 +163,40 @@ fn common_point(a: &Shape, b: &Shape) -> Option<LonLat> {
             interrupt::check();
             other.locate(*vertex) != Location::Exterior
         };
-        (0..shape.vertex_count() as u32)
-            .map(|vertex| shape.ray(vertex))
-            .find(is_in)
-            .map(|vertex| vertex.degrees())
+        let found = shape.first_vertex().filter(is_in).or_else(|| {
+            let search = shape.visit_runs_in(
+                other.bounds()?,
+                |_| true,
+                |run| {
+                    run.rays
+                        .iter()
+                        .copied()
+                        .find(is_in)
+                        .map_or(Continue(()), Break)
+                },
+            );
+            search.break_value()
+        });
+        found.map(Ray::degrees)
     };
-    let crossing = |edge: Edge| {
-        interrupt::check();
-        let (arc, mut crossed) = (a.arc(edge), None);
-        b.edges_meeting(arc, |_| true, |other| crossed = Some(b.arc(other)));
-        Some(LonLat::of(arc.crossing_with(crossed?)))
+    let crossing = || {
+        let mut crossed = Vec::new();
+        let search = a.visit_runs_in(
+            b.bounds()?,
+            |_| true,
+            |run| {
+                run.edges().try_for_each(|edge| {
+                    interrupt::check();
+                    b.edges_meeting(edge.arc, |_| true, &mut crossed);
+                    crossed.pop().map_or(Continue(()), |other| {
+                        Break(edge.arc.crossing_with(other.arc))
+                    })
+                })
+            },
+        );
+        search.break_value().map(LonLat::of)
     };
-    let mut edges = a
-        .strands()
-        .flat_map(|(strand, own)| own.edges().map(move |vertex| Edge { vertex, strand }));
     vertex_in(b, a)
         .or_else(|| vertex_in(a, b))
-        .or_else(|| edges.find_map(crossing))
+        .or_else(crossing)
 }

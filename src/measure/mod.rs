@@ -3,6 +3,8 @@
 mod distance;
 mod pairs;
 mod size;
+pub mod spheroid;
 
-pub use distance::{Metric, Reach, closest_point, distance, within};
-pub use size::{Surface, area, centroid, length, perimeter};
+pub use distance::{Metric, Reach, closest_points, distance, within};
+pub use pairs::{NearestPair, Spot, nearest_on};
+pub use size::{Measured, Surface, area, centroid, length, perimeter};

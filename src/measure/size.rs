@@ -4,17 +4,12 @@
 //! sign of their winding, as in PostGIS.
 
 use std::f64::consts::PI;
-use std::sync::LazyLock;
 
-use geo::Distance;
-use geographiclib_rs::{Geodesic, PolygonArea, Winding};
-
+use super::spheroid::{MEAN_AREA_SCALE, area_excess, area_scale, metres_between};
 use crate::error::Result;
 use crate::geometry::bounds::Outline;
 use crate::geometry::side::{default_area, unit_edges};
-use crate::geometry::{
-    Builder, Coordinates, Geometry, Kind, Options, Ordinates, Path, Role, Value,
-};
+use crate::geometry::{Builder, Coordinates, Geometry, Kind, Path, Role, Value};
 use crate::interrupt;
 use crate::sphere::{EARTH_RADIUS, LonLat, Vec3};
 
@@ -25,46 +20,39 @@ pub enum Surface {
 }
 
 impl Surface {
-    fn length(self, from: LonLat, to: LonLat) -> f64 {
-        let point = |at: LonLat| geo::Point::new(at.lon, at.lat);
+    pub fn length(self, from: LonLat, to: LonLat) -> f64 {
         match self {
             Self::Sphere => EARTH_RADIUS * from.unit().angle_to(to.unit()),
-            Self::Spheroid => geo::Geodesic.distance(point(from), point(to)),
+            Self::Spheroid => metres_between(from, to),
         }
     }
 
     /// The area that a ring encloses, given that of its default reading in steradians.
-    fn enclosed(self, ring: Path, signed: f64) -> f64 {
-        static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
-        let (globe, default) = match self {
-            Self::Sphere => (
-                4.0 * PI * EARTH_RADIUS.powi(2),
-                signed.abs() * EARTH_RADIUS.powi(2),
-            ),
-            Self::Spheroid if signed == 0.0 => (WGS84.area(), 0.0),
+    fn enclosed(self, ring: Path, outline: &Outline, signed: f64) -> f64 {
+        let (scale, default) = match self {
+            Self::Sphere => (EARTH_RADIUS.powi(2), signed * EARTH_RADIUS.powi(2)),
+            Self::Spheroid if signed == 0.0 => (MEAN_AREA_SCALE, 0.0),
+            // Over 30 km the scale is as good as linear, and the excess would be lost in rounding.
+            Self::Spheroid if outline.extent.diagonal_squared() < 2.5e-5 => {
+                let apex = ring.coordinates.get(0).unit();
+                let triangles = unit_edges(ring.coordinates).map(|(a, b)| {
+                    let steradians =
+                        2.0 * apex.dot((a - apex).cross(b - a)) / (apex + a).dot(apex + b);
+                    steradians * area_scale((apex + a + b).normalized().z)
+                });
+                (MEAN_AREA_SCALE, triangles.sum())
+            }
             Self::Spheroid => {
-                let mut polygon = PolygonArea::new(&WGS84, Winding::CounterClockwise);
-                for (index, vertex) in ring.coordinates.iter().enumerate() {
-                    interrupt::check_at(index);
-                    polygon.add_point(vertex.lat, vertex.lon);
-                }
-                // The solver gives the smaller side, which near a tie may not be the sphere's.
-                let (_, area, _) = polygon.compute(true);
-                let is_other_side = signed.abs() > PI && area * signed < 0.0;
-                (
-                    WGS84.area(),
-                    if is_other_side {
-                        WGS84.area() - area.abs()
-                    } else {
-                        area.abs()
-                    },
-                )
+                let excess: f64 = unit_edges(ring.coordinates)
+                    .map(|(a, b)| area_excess(a, b))
+                    .sum();
+                (MEAN_AREA_SCALE, signed * MEAN_AREA_SCALE + excess)
             }
         };
         if ring.is_flipped {
-            (globe - default).abs()
+            (4.0 * PI * scale - default.abs()).abs()
         } else {
-            default
+            default.abs()
         }
     }
 }
@@ -79,16 +67,43 @@ fn try_for_each_ring(value: &Geometry, mut visit: impl FnMut(Path, &Outline)) ->
     outcome
 }
 
-pub fn area(value: &Geometry, surface: Surface) -> Result<f64> {
-    let (mut earlier, mut latest) = (0.0, 0.0);
-    try_for_each_ring(value, |ring, outline| {
-        let area = surface.enclosed(ring, default_area(ring.coordinates, outline));
-        match ring.role {
-            Role::Shell => earlier += std::mem::replace(&mut latest, area),
-            _ => latest = (latest - area).max(0.0),
+/// Adds up the polygons' areas, and notes if some polygon's holes outweigh its shell.
+#[derive(Default)]
+struct Areas {
+    earlier: f64,
+    latest: f64,
+    is_outweighed: bool,
+}
+
+impl Areas {
+    fn add(&mut self, role: Role, area: f64) {
+        if role == Role::Shell {
+            self.earlier += std::mem::replace(&mut self.latest, area);
+        } else if area > 0.0 {
+            self.is_outweighed |= area >= self.latest;
+            self.latest = (self.latest - area).max(0.0);
         }
+    }
+}
+
+/// A measure, which means nothing if some polygon's holes outweigh its shell.
+pub struct Measured<T> {
+    pub result: T,
+    pub needs_repair: bool,
+}
+
+pub fn area(value: &Geometry, surface: Surface) -> Result<Measured<f64>> {
+    let mut areas = Areas::default();
+    try_for_each_ring(value, |ring, outline| {
+        areas.add(
+            ring.role,
+            surface.enclosed(ring, outline, default_area(ring.coordinates, outline)),
+        );
     })?;
-    Ok(earlier + latest)
+    Ok(Measured {
+        result: areas.earlier + areas.latest,
+        needs_repair: areas.is_outweighed,
+    })
 }
 
 /// Of the lines alone.
@@ -138,11 +153,12 @@ impl Mass {
 
 /// The point on the globe above the centre of mass of the value's area, or failing that of its
 /// edges or its vertices. It is EMPTY if that centre is the globe's own.
-pub fn centroid(value: &Geometry, surface: Surface) -> Result<Value> {
-    let mut mass = Mass::default();
+pub fn centroid(value: &Geometry, surface: Surface) -> Result<Measured<Value>> {
+    let (mut mass, mut areas) = (Mass::default(), Areas::default());
     try_for_each_ring(value, |ring, outline| {
         let signed = default_area(ring.coordinates, outline);
-        let weight = surface.enclosed(ring, signed);
+        let weight = surface.enclosed(ring, outline, signed);
+        areas.add(ring.role, weight);
         if weight > 0.0 {
             let (side, steradians) = match ring.is_flipped {
                 true => (-1.0, 4.0 * PI - signed.abs()),
@@ -184,15 +200,16 @@ pub fn centroid(value: &Geometry, surface: Surface) -> Result<Value> {
     let center = value
         .as_point()
         .or_else(|| is_lopsided.then(|| LonLat::of(mass.moment)));
-    let mut builder = Builder::new(Options::default());
-    builder.set_srid(value.srid());
-    builder.set_ordinates(Ordinates::XY)?;
+    let mut builder = Builder::of_srid(value.srid());
     builder.begin(Kind::Point)?;
     center
         .into_iter()
         .try_for_each(|at| builder.push([at.lon, at.lat, 0.0, 0.0]))?;
     builder.end()?;
-    builder.finish()
+    Ok(Measured {
+        result: builder.finish()?,
+        needs_repair: areas.is_outweighed,
+    })
 }
 
 /// The integral of position over the region on a ring's left, less that over the whole globe.

@@ -42,6 +42,28 @@ pub fn raise(error: Error) -> ! {
     unreachable!("an ERROR does not return")
 }
 
+/// Warns, once in a statement, that a ring was not read as a flat map draws it.
+#[cold]
+pub fn warn_of_misreading() {
+    thread_local! {
+        static WARNED_AT: std::cell::Cell<(i64, u32)> = const { std::cell::Cell::new((0, 0)) };
+    }
+    // SAFETY: both only read the transaction's state.
+    let statement = unsafe {
+        (
+            pg_sys::GetCurrentStatementStartTimestamp(),
+            pg_sys::GetCurrentCommandId(false),
+        )
+    };
+    if WARNED_AT.replace(statement) != statement {
+        let message = "a ring from longitude -180 to 180 does not enclose what a flat map shows";
+        ErrorReport::new(PgSqlErrorCode::ERRCODE_WARNING, message, "atoll")
+            .set_detail("Its edges were read as the shortest ways on the globe, and its inside as the smaller side.")
+            .set_hint("Read it with planar => true, or use geodetic_box().")
+            .report(PgLogLevel::WARNING);
+    }
+}
+
 pub trait OrRaise<T> {
     fn or_raise(self) -> T;
 }
@@ -106,7 +128,8 @@ pub unsafe fn guard<T>(work: impl FnOnce() -> T) -> T {
 #[allow(improper_ctypes, reason = "these are the server's own types")]
 pub mod unwrapped {
     use pgrx::pg_sys::{
-        Datum, EState, IndexInfo, Node, Plan, PlanState, PlannerInfo, RelOptInfo, TupleTableSlot,
+        Datum, EState, IndexInfo, Node, Plan, PlanState, PlannerInfo, QueryDesc, RelOptInfo,
+        TupleTableSlot,
     };
 
     unsafe extern "C-unwind" {
@@ -114,6 +137,7 @@ pub mod unwrapped {
         pub fn estimate_expression_value(root: *mut PlannerInfo, node: *mut Node) -> *mut Node;
         pub fn ExecInitNode(plan: *mut Plan, executor: *mut EState, flags: i32) -> *mut PlanState;
         pub fn ExecReScan(node: *mut PlanState);
+        pub fn standard_ExecutorStart(query: *mut QueryDesc, flags: i32);
         pub fn FormIndexDatum(
             info: *mut IndexInfo,
             slot: *mut TupleTableSlot,

@@ -3,6 +3,7 @@
 #[macro_use]
 mod call;
 
+mod allocator;
 mod construct;
 mod errors;
 mod index;
@@ -22,8 +23,10 @@ pgrx::pg_module_magic!();
 pub extern "C-unwind" fn _PG_init() {
     crate::interrupt::install(|| {
         pgrx::check_for_interrupts!();
+        allocator::check();
     });
     crate::interrupt::install_raise(errors::raise);
+    allocator::init();
     query::init();
     index::init();
     plan::init();

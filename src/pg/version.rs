@@ -123,3 +123,55 @@ pub unsafe fn restrict_search_path() {
         pg_sys::RestrictSearchPath();
     }
 }
+
+pub fn may_execute(function: pg_sys::Oid) -> bool {
+    // SAFETY: it only reads the catalog.
+    let access = unsafe {
+        #[cfg(feature = "pg15")]
+        let access =
+            pg_sys::pg_proc_aclcheck(function, pg_sys::GetUserId(), pg_sys::ACL_EXECUTE as _);
+        #[cfg(not(feature = "pg15"))]
+        let access = pg_sys::object_aclcheck(
+            pg_sys::ProcedureRelationId,
+            function,
+            pg_sys::GetUserId(),
+            pg_sys::ACL_EXECUTE as _,
+        );
+        access
+    };
+    access == pg_sys::AclResult::ACLCHECK_OK
+}
+
+/// Whether an outer join can put NULLs in a clause's columns, or make other versions of it.
+pub fn involves_outer_join(clause: &pg_sys::RestrictInfo) -> bool {
+    #[cfg(feature = "pg15")]
+    return clause.outerjoin_delayed || !clause.nullable_relids.is_null();
+    #[cfg(not(feature = "pg15"))]
+    return clause.has_clone || clause.is_clone || clause.num_base_rels != 2;
+}
+
+/// Raises "snapshot too old" if `old_snapshot_threshold` may have cost `page` entries that the
+/// snapshot should see. It is `TestForOldSnapshot`, which is inline in the servers that have it.
+///
+/// # Safety
+/// The snapshot must be null or live, the index open and the page locked.
+#[inline]
+pub unsafe fn check_snapshot_age(
+    _snapshot: pg_sys::Snapshot,
+    _index: pg_sys::Relation,
+    _page: pg_sys::Page,
+) {
+    #[cfg(any(feature = "pg15", feature = "pg16"))]
+    // SAFETY: the caller vouches for all three.
+    unsafe {
+        if pg_sys::old_snapshot_threshold >= 0
+            && let Some(snapshot) = _snapshot.as_ref()
+            && snapshot.snapshot_type == pg_sys::SnapshotType::SNAPSHOT_MVCC
+            && let changed = (*_page.cast::<pg_sys::PageHeaderData>()).pd_lsn
+            && (1..u64::from(changed.xlogid) << 32 | u64::from(changed.xrecoff))
+                .contains(&snapshot.lsn)
+        {
+            pg_sys::TestForOldSnapshot_impl(_snapshot, _index);
+        }
+    }
+}

@@ -110,8 +110,10 @@ impl Census {
         let count = |element| {
             window
                 .shape()
-                .strands()
-                .filter(|(_, path)| path.element == element)
+                .outline()
+                .courses()
+                .iter()
+                .filter(|course| course.strand.element == element)
                 .count()
         };
         let circles = window.circles();

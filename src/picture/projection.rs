@@ -65,7 +65,7 @@ impl Map {
     fn corners_of(&self, window: &Window) -> [[f64; 2]; 2] {
         const SAMPLE_ANGLE: f64 = 0.02;
         let shape = window.shape();
-        if shape.strand_count() == 0 {
+        if shape.bounds().is_none() {
             return [[0.0; 2]; 2];
         }
         if shape.locate(self.antipode()) != Location::Exterior {
@@ -77,14 +77,14 @@ impl Map {
             low = [0, 1].map(|axis| low[axis].min(at[axis]));
             high = [0, 1].map(|axis| high[axis].max(at[axis]));
         };
-        for (_, path) in shape.strands() {
-            for vertex in path.edges() {
-                let ends = [shape.ray(vertex), shape.ray(vertex + 1)];
+        for course in shape.outline().courses() {
+            for edge in shape.outline().edges(course) {
+                let ends = [edge.arc.from, edge.arc.to];
                 crate::interrupt::check();
                 let (from, to) = (ends[0].unit(), ends[1].unit());
                 add(from);
                 add(to);
-                let is_long = path.element.is_chain() && (from - to).norm() > SAMPLE_ANGLE;
+                let is_long = course.strand.element.is_chain() && (from - to).norm() > SAMPLE_ANGLE;
                 if let Some(normal) = is_long
                     .then(|| Arc::new(ends[0], ends[1]).normal())
                     .flatten()

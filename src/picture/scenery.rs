@@ -5,15 +5,15 @@ use super::pen::Pen;
 use crate::error::Result;
 use crate::interrupt;
 use crate::prune::Window;
-use crate::shape::{Element, Shape, Strand};
+use crate::shape::{Course, Element, Outline};
 
 pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
-    let shape = window.shape();
-    let mut svg = polygons(shape, pen)?;
+    let outline = window.shape().outline();
+    let mut svg = polygons(outline, pen)?;
     let (mut lines, mut points) = (String::new(), Vec::new());
-    for (_, path) in shape.strands() {
-        let vertices = shape.vertices(path).map(|vertex| vertex.unit());
-        match path.element {
+    for course in outline.courses() {
+        let vertices = outline.vertices(course).iter().map(|vertex| vertex.unit());
+        match course.strand.element {
             Element::Line => lines.extend(pen.line(vertices)?),
             Element::Points => points.extend(vertices.map(|point| {
                 interrupt::check();
@@ -44,26 +44,25 @@ pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
 }
 
 /// The largest comes first, so that an island is painted over the lake that it lies in.
-fn polygons(shape: &Shape, pen: &mut Pen) -> Result<String> {
-    let rings: Vec<(u32, &Strand)> = shape
-        .strands()
-        .filter(|(_, path)| path.element.is_ring())
+fn polygons(outline: &Outline, pen: &mut Pen) -> Result<String> {
+    let polygons = outline
+        .courses()
+        .chunk_by(|_, next| next.strand.element == Element::Hole);
+    let mut polygons: Vec<_> = polygons
+        .filter(|rings| rings[0].strand.element.is_ring())
         .collect();
-    let mut polygons: Vec<_> = rings
-        .chunk_by(|_, (_, next)| next.element == Element::Hole)
-        .collect();
-    let size = |rings: &[(u32, &Strand)]| shape.strand_bounds(rings[0].0).diagonal_squared();
+    let size = |rings: &[Course]| rings[0].bounds.diagonal_squared();
     polygons.sort_by(|a, b| size(b).total_cmp(&size(a)));
 
     let mut svg = String::new();
     let mut open_group = None;
-    for &(index, ring) in polygons.into_iter().flatten() {
-        let vertices = shape.vertices(ring).map(|vertex| vertex.unit());
-        let Some(steps) = pen.area(vertices, shape.ring_encloses(index, pen.map.antipode()))?
+    for ring in polygons.into_iter().flatten() {
+        let vertices = outline.vertices(ring).iter().map(|vertex| vertex.unit());
+        let Some(steps) = pen.area(vertices, outline.ring_encloses(ring, pen.map.antipode()))?
         else {
             continue;
         };
-        let style = if ring.element == Element::Shell {
+        let style = if ring.strand.element == Element::Shell {
             LAND
         } else {
             VOID

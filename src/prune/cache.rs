@@ -1,18 +1,21 @@
 //! Prepared windows, kept by content within a memory budget.
 //!
-//! A key is a value's digest or, for a short value, its bytes, so an entry can never be stale.
-//! A small window starts *on trial*, in a sliver of the budget, and moves to the rest only if it
-//! is asked for again later. So a stream of windows that are each used once leaves memory flat.
+//! A key holds a value's digest or, for a short value, its bytes, so an entry can never be stale.
+//! A window starts *on trial*, on a small shelf. It moves to the rest of the budget only if a long
+//! job has use for it, or if preparing it again would mean reading a large value whole. So lookups
+//! leave memory flat, however many shapes they visit.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::window::Window;
 
-/// The part of the budget for windows on trial.
-const TRIAL_SHARE: usize = 64;
-/// Preparing anything larger takes long enough to be worth keeping on first sight.
-const MAX_BYTES_ON_TRIAL: usize = 64 << 10;
+/// The shelf for windows on trial, if that is at most half of the budget.
+const TRIAL_BYTES: usize = 6 << 20;
+/// Preparing anything larger from all its bytes takes long enough to be worth keeping.
+const QUICK_BYTES: usize = 64 << 10;
+/// A transaction that has judged so many rows is a long job.
+const LONG_JOB: u64 = 1024;
 /// The two operands of a call, and as many for a second condition.
 const IN_USE: usize = 4;
 
@@ -22,6 +25,14 @@ struct Entry {
     window: Rc<Window>,
     bytes: usize,
     last_use: u64,
+}
+
+impl Entry {
+    /// A window grows while it is used, so it is measured afterwards. The rest is the map's share.
+    fn measure(&mut self, key: &Key) -> usize {
+        self.bytes = self.window.memory() + key.len() + 4 * size_of::<Self>();
+        self.bytes
+    }
 }
 
 #[derive(Default)]
@@ -37,10 +48,34 @@ impl Shelf {
         Some((key, entry.window))
     }
 
-    /// Drops the least recently used, an eighth more than needed so that it is seldom done.
+    /// Changes each window that nobody is using.
+    fn change_each(&mut self, change: impl Fn(&mut Window)) {
+        let sizes = self.entries.iter_mut().map(|(key, entry)| {
+            Rc::get_mut(&mut entry.window).into_iter().for_each(&change);
+            entry.measure(key)
+        });
+        self.bytes = sizes.sum();
+    }
+
+    /// Frees a quarter more than is needed, so that it is seldom done. The lowest pages of
+    /// directories go first, being the least likely to serve again, and then the least recently
+    /// used windows.
     fn shrink_to(&mut self, budget: usize) {
         if self.bytes <= budget {
             return;
+        }
+        let goal = budget - budget / 4;
+        for least in [4 << 10, 32 << 10, 256 << 10] {
+            let is_sliced = |entry: &Entry| entry.window.shape().is_sliced();
+            let sliced: usize = self
+                .entries
+                .values()
+                .filter(|entry| is_sliced(entry))
+                .map(|entry| entry.bytes)
+                .sum();
+            if self.bytes > goal && sliced > goal / 2 {
+                self.change_each(|window| window.trim(least));
+            }
         }
         let mut uses: Vec<_> = self
             .entries
@@ -50,7 +85,7 @@ impl Shelf {
         uses.sort_unstable();
         let mut newest_dropped = 0;
         for (last_use, bytes) in uses {
-            if self.bytes <= budget - budget / 8 {
+            if self.bytes <= goal {
                 break;
             }
             self.bytes -= bytes;
@@ -64,10 +99,17 @@ impl Shelf {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    New,
+    Reused,
+    Proven,
+}
+
 struct InUse {
     key: Key,
     window: Rc<Window>,
-    is_proven: bool,
+    standing: Standing,
 }
 
 #[derive(Default)]
@@ -78,21 +120,26 @@ pub struct Cache {
     on_trial: Shelf,
     proven: Shelf,
     clock: u64,
+    /// The rows judged and the windows asked for since the cache was last settled.
+    work: u64,
 }
 
 impl Cache {
     #[inline]
     pub fn get(&mut self, key: &[u8], budget: usize) -> Option<Rc<Window>> {
+        self.work += 1;
         if let Some(at) = self.in_use.iter().position(|used| *used.key == *key) {
             self.in_use[..=at].rotate_right(1);
             return Some(self.in_use[0].window.clone());
         }
-        let (key, window) = self.proven.take(key).or_else(|| self.on_trial.take(key))?;
+        let proven = self.proven.take(key).zip(Some(Standing::Proven));
+        let ((key, window), standing) =
+            proven.or_else(|| self.on_trial.take(key).zip(Some(Standing::Reused)))?;
         Some(self.start_using(
             InUse {
                 key,
                 window,
-                is_proven: true,
+                standing,
             },
             budget,
         ))
@@ -105,15 +152,35 @@ impl Cache {
             InUse {
                 key,
                 window,
-                is_proven: false,
+                standing: Standing::New,
             },
             budget,
         )
     }
 
-    /// Brings everything within the budget, the windows in use too.
+    /// Tells of rows that an index scan has judged.
+    #[inline]
+    pub fn note_rows(&mut self, rows: u64) {
+        self.work += rows;
+    }
+
+    /// Ends a transaction: brings everything within the budget, the windows in use too.
     pub fn settle(&mut self, budget: usize) {
+        for used in &mut self.in_use {
+            Rc::get_mut(&mut used.window)
+                .into_iter()
+                .for_each(Window::rest);
+        }
+        if self.work >= LONG_JOB {
+            self.proven.change_each(Window::rest);
+        }
         self.shelve_all_but(0, budget);
+        self.work = 0;
+    }
+
+    /// Lets go of all but the windows in use. It allocates nothing.
+    pub fn give_up(&mut self) {
+        (self.on_trial, self.proven) = Default::default();
     }
 
     fn start_using(&mut self, used: InUse, budget: usize) -> Rc<Window> {
@@ -124,36 +191,38 @@ impl Cache {
     }
 
     fn shelve_all_but(&mut self, kept: usize, budget: usize) {
+        let is_long_job = self.work >= LONG_JOB;
         for InUse {
             key,
-            window,
-            is_proven,
+            mut window,
+            standing,
         } in self.in_use.drain(kept.min(self.in_use.len())..).rev()
         {
-            // A window grows while it is used, so it is measured now. The rest is the maps' share.
-            let bytes = window.memory() + key.len() + 4 * size_of::<Entry>();
-            let is_proven = is_proven || bytes > MAX_BYTES_ON_TRIAL;
+            if !is_long_job {
+                Rc::get_mut(&mut window).into_iter().for_each(Window::rest);
+            }
+            self.clock += 1;
+            let mut entry = Entry {
+                window,
+                bytes: 0,
+                last_use: self.clock,
+            };
+            let is_large = entry.measure(&key) > QUICK_BYTES;
+            let is_proven = standing == Standing::Proven
+                || (is_long_job && (is_large || standing == Standing::Reused))
+                || (is_large && !entry.window.shape().is_sliced());
             let shelf = if is_proven {
                 &mut self.proven
             } else {
                 &mut self.on_trial
             };
-            if bytes <= budget {
-                self.clock += 1;
-                shelf.bytes += bytes;
-                let last_use = self.clock;
-                shelf.entries.insert(
-                    key,
-                    Entry {
-                        window,
-                        bytes,
-                        last_use,
-                    },
-                );
+            if entry.bytes <= budget {
+                shelf.bytes += entry.bytes;
+                shelf.entries.insert(key, entry);
             }
         }
         let in_use: usize = self.in_use.iter().map(|used| used.window.memory()).sum();
-        self.on_trial.shrink_to(budget / TRIAL_SHARE);
+        self.on_trial.shrink_to(TRIAL_BYTES.min(budget / 2));
         self.proven
             .shrink_to(budget.saturating_sub(self.on_trial.bytes + in_use));
     }

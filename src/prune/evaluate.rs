@@ -144,6 +144,9 @@ impl<'a> Pair<'a> {
     /// `condition` has the window first.
     pub fn exactly(&mut self, condition: &Condition) -> Result<bool> {
         let row = self.row;
+        if let Some(answer) = answer_for_itself(condition, [self.window.header(), row.header()]) {
+            return Ok(answer);
+        }
         match (condition, self.points()) {
             (Condition::BoxesOverlap, _) => Ok(self.boxes.is_some_and(|[a, b]| a.overlaps(&b))),
             (Condition::Within(reach), Some([a, b])) => {
@@ -174,6 +177,14 @@ fn holds(relation: Relation, window: &Window, row: &dyn Operand) -> Result<bool>
             row.window()?.shape(),
         )),
     }
+}
+
+/// The answer if the two are one value, and that is enough to tell.
+#[inline]
+fn answer_for_itself(condition: &Condition, [a, b]: [&Header; 2]) -> Option<bool> {
+    use Relation::{CoveredBy, Covers, Equals};
+    let is_reflexive = matches!(condition, Condition::Relation(Equals | Covers | CoveredBy));
+    (is_reflexive && !a.is_empty() && a.same_value(b)?).then_some(true)
 }
 
 fn matrix_of_points(a: Ray, b: Ray) -> Cells {

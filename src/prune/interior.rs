@@ -1,10 +1,11 @@
 //! Interior circles: at each large part's centroid and along its longest span.
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 
-use crate::shape::{Element, Shape, Strand};
+use crate::shape::{Course, Element, Shape, Strand};
 use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Ray, Vec3};
+use crate::{interrupt, memory};
 
 /// Smaller parts are left to the own circle.
 const MAX_PARTS: usize = 8;
@@ -22,26 +23,69 @@ pub struct InteriorCircle {
     pub shell: u32,
 }
 
+/// The boxes of a shape's voids, each with its strand.
+pub struct Voids(RTree<GeomWithData<Rectangle<[f32; 3]>, Strand>>);
+
+impl Voids {
+    pub fn of(shape: &Shape) -> Self {
+        let holes = shape
+            .outline()
+            .courses()
+            .iter()
+            .filter(|course| course.strand.element == Element::Hole);
+        let boxes = holes.map(|hole| {
+            GeomWithData::new(
+                Rectangle::from_corners(hole.bounds.min, hole.bounds.max),
+                hole.strand,
+            )
+        });
+        Self(RTree::bulk_load(memory::collect(boxes)))
+    }
+
+    /// Those of one part whose box overlaps `near`.
+    fn near(&self, shell: u32, near: &Box3) -> impl Iterator<Item = (Box3, Strand)> + use<'_> {
+        let found = self
+            .0
+            .locate_in_envelope_intersecting(AABB::from_corners(near.min, near.max));
+        let own = found.filter(move |void| void.data.shell == shell);
+        own.map(|void| {
+            (
+                Box3 {
+                    min: void.geom().lower(),
+                    max: void.geom().upper(),
+                },
+                void.data,
+            )
+        })
+    }
+
+    pub fn memory(&self) -> usize {
+        64 * self.0.size()
+    }
+}
+
 impl InteriorCircle {
     /// Those of the largest parts, the largest circle first.
-    pub fn all_of(shape: &Shape) -> Vec<Self> {
-        let size = |shell: &u32| shape.strand_bounds(*shell).diagonal_squared();
-        let strands = shape.strands();
-        let mut shells: Vec<u32> = strands
-            .filter(|(_, strand)| strand.element == Element::Shell)
-            .map(|(index, _)| index)
-            .collect();
+    pub fn all_of(shape: &Shape, voids: &Voids) -> Vec<Self> {
+        let size = |shell: &Course| shell.bounds.diagonal_squared();
+        let courses = shape.outline().courses().iter();
+        let mut shells =
+            memory::collect(courses.filter(|course| course.strand.element == Element::Shell));
         if shells.len() > MAX_PARTS {
             shells.select_nth_unstable_by(MAX_PARTS, |a, b| size(b).total_cmp(&size(a)));
             shells.truncate(MAX_PARTS);
         }
         let mut circles: Vec<Self> = Vec::new();
         for shell in shells {
-            for center in centers(shape, shell) {
+            for center in centers(shape.outline().vertices(shell)) {
+                interrupt::check();
                 let is_new =
                     |old: &Self| (old.whole.center - center).norm() > old.whole.chord / 100.0;
-                if circles.iter().all(|old| old.shell != shell || is_new(old)) {
-                    circles.extend(Self::at(shape, shell, center));
+                if circles
+                    .iter()
+                    .all(|old| old.shell != shell.strand.number || is_new(old))
+                {
+                    circles.extend(Self::at(shape, voids, shell, center));
                 }
             }
         }
@@ -49,23 +93,22 @@ impl InteriorCircle {
         circles
     }
 
-    fn at(shape: &Shape, shell: u32, center: Vec3) -> Option<Self> {
-        if !shape.ring_encloses(shell, Ray(center)) {
+    fn at(shape: &Shape, voids: &Voids, course: &Course, center: Vec3) -> Option<Self> {
+        let (outline, shell) = (shape.outline(), course.strand.number);
+        if !outline.ring_encloses(course, Ray(center)) {
             return None;
         }
-        let chord = shape.chord_to_strand(center, shell) - ROUNDING_MARGIN;
+        let chord = outline.chord_to(course, center) - ROUNDING_MARGIN;
+        let encloses = |(_, void): (_, Strand)| {
+            outline.ring_encloses(&outline.courses()[void.number as usize], Ray(center))
+        };
         let is_void = |strand: &Strand| strand.is_hole_of(shell);
-        let in_void = shape.visit_strands(&Box3::between(center, center), &mut |index| {
-            let encloses = is_void(shape.strand(index)) && shape.ring_encloses(index, Ray(center));
-            if encloses {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        });
-        let shrunk = match in_void {
-            ControlFlow::Break(()) => 0.0,
-            ControlFlow::Continue(()) => {
+        let shrunk = match voids
+            .near(shell, &Box3::between(center, center))
+            .any(encloses)
+        {
+            true => 0.0,
+            false => {
                 shape.chord_to_edges(center, [0.0, chord + ROUNDING_MARGIN], &is_void)
                     - ROUNDING_MARGIN
             }
@@ -80,48 +123,29 @@ impl InteriorCircle {
         })
     }
 
-    /// Visits the box of each void that meets the whole circle, even partly.
-    pub fn visit_voids<B>(
-        &self,
-        shape: &Shape,
-        mut visit: impl FnMut(&Box3) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+    /// The box of each void that meets the whole circle, even partly.
+    pub fn void_boxes<'a>(&self, voids: &'a Voids) -> impl Iterator<Item = Box3> + use<'a> {
         let Circle { center, chord } = self.whole;
-        let meets = |bounds: &Box3| bounds.gap_squared_to(center) <= chord * chord;
-        shape.visit_wanted_strands(&self.whole.bounds(), &meets, &mut |strand| {
-            if shape.strand(strand).is_hole_of(self.shell) {
-                visit(shape.strand_bounds(strand))?;
-            }
-            ControlFlow::Continue(())
-        })
+        let boxes = voids
+            .near(self.shell, &self.whole.bounds())
+            .map(|(bounds, _)| bounds);
+        boxes.filter(move |bounds| bounds.gap_squared_to(center) <= chord * chord)
     }
 
     /// Whether `bounds` meets the box of none of its part's voids.
     #[inline]
-    pub fn misses_void_boxes(&self, shape: &Shape, bounds: &Box3) -> bool {
-        let stop_at_void = &mut |strand: u32| match shape.strand(strand).is_hole_of(self.shell) {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        };
-        shape.visit_strands(bounds, stop_at_void).is_continue()
-    }
-
-    pub fn void_count(&self, shape: &Shape) -> usize {
-        let mut count = 0;
-        let ControlFlow::Continue(()) = self.visit_voids(shape, |_| {
-            count += 1;
-            ControlFlow::<Infallible>::Continue(())
-        });
-        count
+    pub fn misses_void_boxes(&self, voids: &Voids, bounds: &Box3) -> bool {
+        voids.near(self.shell, bounds).next().is_none()
     }
 }
 
-fn centers(shape: &Shape, shell: u32) -> Vec<Vec3> {
-    let edges = shape.strand(shell).edges();
-    let step = edges.len().div_ceil(SAMPLED_VERTICES);
-    let sample: Vec<Vec3> = edges
+fn centers(ring: &[Ray]) -> Vec<Vec3> {
+    let starts = &ring[..ring.len() - 1];
+    let step = starts.len().div_ceil(SAMPLED_VERTICES);
+    let sample: Vec<Vec3> = starts
+        .iter()
         .step_by(step)
-        .map(|vertex| shape.ray(vertex).unit())
+        .map(|vertex| vertex.unit())
         .collect();
     let farthest_from = |from: Vec3| {
         let distance = |vertex: &Vec3| (*vertex - from).norm_squared();

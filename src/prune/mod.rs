@@ -6,7 +6,7 @@
 
 mod cache;
 mod condition;
-mod crowded;
+
 mod evaluate;
 mod interior;
 mod lanes;
@@ -22,7 +22,7 @@ mod window;
 pub use cache::Cache;
 pub use condition::{Condition, Row};
 pub use evaluate::{Operand, distance, evaluate, matrix, relationship};
-pub use interior::InteriorCircle;
+pub use interior::{InteriorCircle, Voids};
 pub use lanes::{Columns, Instructions};
 pub use ruler::WindowRuler;
 pub use scan::Scan;

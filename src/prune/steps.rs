@@ -1,6 +1,5 @@
 //! The steps of pruning, in order, over a page of boxes or a single one.
 
-use super::crowded::CrowdedCircle;
 use super::lanes::{Ball, Columns, Instructions, Test};
 use super::verdict::Mark::{self, Apart, ClearOfVoidBoxes, InShrunkCircle, Undecided};
 use super::verdict::{Method, Verdict};
@@ -75,14 +74,16 @@ impl Pruner {
             Method::Auto => {
                 let useful = window.useful_circles(pass.undecided);
                 useful.inspect(|useful| pass.useful_circles(useful));
-                pass.own_circles(kind, useful.and_then(|useful| useful.crowded.as_ref()));
+                if kind != Candidates::Points || !window.is_barely_used() {
+                    pass.own_circles(kind);
+                }
             }
             Method::ShrunkCircle => window
                 .circles()
                 .iter()
                 .for_each(|c| pass.shrunk_circle(c.shrunk)),
             Method::VoidBoxes => pass.all_void_boxes(),
-            Method::OwnCircle => pass.own_circles(kind, None),
+            Method::OwnCircle => pass.own_circles(kind),
             Method::Off => {}
         }
     }
@@ -156,7 +157,11 @@ impl Pass<'_> {
 
     #[inline]
     fn primary_filter(&mut self) {
-        for part in self.window.parts() {
+        let Some(whole) = self.window.shape().bounds() else {
+            return;
+        };
+        for part in self.window.shape().parts() {
+            let part = &part.intersection(whole);
             let test = match (self.pruner.chords, self.window.as_point()) {
                 (None, _) => Test::Overlaps(*part),
                 (Some([_, beyond]), None) => Test::Overlaps(part.grown(beyond)),
@@ -211,13 +216,12 @@ impl Pass<'_> {
         }
     }
 
-    /// The shape's own tree stands in for each circle's list of voids, which may be long.
+    /// The tree of all voids stands in for each circle's list of voids, which may be long.
     fn all_void_boxes(&mut self) {
-        let shape = self.window.shape();
         for circle in self.window.circles() {
             let ball = Ball::within(circle.whole);
             for (bounds, mark) in undecided(self.columns, self.marks) {
-                if ball.holds(&bounds) && circle.misses_void_boxes(shape, &bounds) {
+                if ball.holds(&bounds) && circle.misses_void_boxes(self.window.voids(), &bounds) {
                     *mark = ClearOfVoidBoxes;
                 }
             }
@@ -225,12 +229,12 @@ impl Pass<'_> {
     }
 
     #[inline]
-    fn own_circles(&mut self, kind: Candidates, crowded: Option<&CrowdedCircle>) {
+    fn own_circles(&mut self, kind: Candidates) {
         if self.undecided == 0 {
             return;
         }
         interrupt::check();
-        let mut cells = self.window.cells(self.pruner.chords);
+        let mut tiles = self.window.tiles(self.pruner.chords);
         let judge = |circle| self.pruner.judge(self.window, circle);
         let own = |verdict| match verdict {
             Verdict::Inside => Mark::OwnCircleInside,
@@ -241,21 +245,15 @@ impl Pass<'_> {
             Verdict::Outside => Mark::LocatedOutside,
         };
         for (bounds, mark) in undecided(self.columns, self.marks) {
-            let by_void_boxes = || {
-                let is_clear = crowded?.accepts(self.window.shape(), &bounds);
-                is_clear.then_some(ClearOfVoidBoxes)
-            };
             let settled = if kind == Candidates::Boxes {
                 Circle::around(&bounds).and_then(|circle| {
-                    let shared = cells.verdict(circle.center, circle.chord, judge).map(own);
-                    shared
-                        .or_else(by_void_boxes)
-                        .or_else(|| judge(circle).map(own))
+                    let shared = tiles.verdict(circle.center, circle.chord, judge).map(own);
+                    shared.or_else(|| judge(circle).map(own))
                 })
             } else {
                 let toward: Vec3 = bounds.middle();
-                let shared = cells.verdict(toward, POSITION_CHORD, judge).map(own);
-                shared.or_else(by_void_boxes).or_else(|| {
+                let shared = tiles.verdict(toward, POSITION_CHORD, judge).map(own);
+                shared.or_else(|| {
                     let center = (kind == Candidates::Positions).then(|| toward.normalized())?;
                     let chord = POSITION_CHORD;
                     judge(Circle { center, chord }).map(located)

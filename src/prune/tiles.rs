@@ -1,21 +1,21 @@
 //! Own circles, kept for their neighbours.
 //!
-//! A quadtree on each face of a cube divides the ground near a window. A cell is judged by its own
+//! A quadtree on each face of a cube divides the ground near a window. A tile is judged by its own
 //! circle when a candidate first falls in it, and that verdict then serves every candidate that
-//! fits in the circle, for the price of a descent. An undecided cell splits once candidates keep
+//! fits in the circle, for the price of a descent. An undecided tile splits once candidates keep
 //! coming, so the tree grows only where the rows are.
 
 use super::verdict::Verdict;
 use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Vec3};
 
 const DEPTH: u32 = 24;
-/// A cell's circle is widened by this share of the cell's side, for candidates that overhang it.
+/// A tile's circle is widened by this share of the tile's side, for candidates that overhang it.
 const OVERHANG: f64 = 1.0 / 16.0;
-/// A cell that settles a candidate saves about as much as judging a cell in vain costs. Tiles split
+/// A tile that settles a candidate saves about as much as judging a tile in vain costs. Tiles split
 /// only while the loss is within one such cost for this many candidates.
 const COST_OF_JUDGING: i64 = 8;
 
-/// A cell is one of these, or the position of the first of its four children.
+/// A tile is one of these, or the position of the first of its four children.
 const UNSEEN: u32 = 0;
 const INSIDE: u32 = 1;
 const OUTSIDE: u32 = 2;
@@ -33,9 +33,9 @@ struct Square {
 }
 
 pub struct Tiles {
-    cells: Vec<u32>,
+    tiles: Vec<u32>,
     squares: [Square; FACES],
-    max_cells: usize,
+    max_tiles: usize,
     /// What the tree may still spend on judging, where each candidate pays in one.
     credit: i64,
 }
@@ -48,7 +48,7 @@ fn axes(face: usize) -> [usize; 3] {
 
 impl Tiles {
     /// A tree for the ground within `bounds`.
-    pub fn new(bounds: &Box3, max_cells: usize) -> Self {
+    pub fn new(bounds: &Box3, max_tiles: usize) -> Self {
         let (low, high) = (bounds.low().to_array(), bounds.high().to_array());
         let squares = std::array::from_fn(|face| {
             let [u, v, w] = axes(face);
@@ -69,18 +69,18 @@ impl Tiles {
             }
         });
         Self {
-            cells: vec![UNSEEN; FACES],
+            tiles: vec![UNSEEN; FACES],
             squares,
-            max_cells,
+            max_tiles,
             credit: 64 * COST_OF_JUDGING,
         }
     }
 
     pub fn memory(&self) -> usize {
-        size_of::<Self>() + self.cells.capacity() * size_of::<u32>()
+        size_of::<Self>() + self.tiles.capacity() * size_of::<u32>()
     }
 
-    /// The verdict on a cell that holds all within `chord` of where `toward` points.
+    /// The verdict on a tile that holds all within `chord` of where `toward` points.
     /// `judge` must give the same verdicts on every call.
     #[inline]
     pub fn verdict(
@@ -104,13 +104,13 @@ impl Tiles {
         }
         let (column, row) = (column as u32, row as u32);
 
-        // A cell is 2^shift steps wide, and must be wide enough for the candidate's overhang.
+        // A tile is 2^shift steps wide, and must be wide enough for the candidate's overhang.
         let overhang_steps = (chord / OVERHANG * square.steps_per_unit) as u32;
         let least_shift = u32::BITS - overhang_steps.leading_zeros();
         let (mut position, mut shift) = (face, DEPTH);
         self.credit += 1;
         while shift >= least_shift {
-            match self.cells[position] {
+            match self.tiles[position] {
                 children @ FIRST_CHILD.. if shift > 0 => {
                     shift -= 1;
                     position = (children + (column >> shift & 1) * 2 + (row >> shift & 1)) as usize;
@@ -126,7 +126,7 @@ impl Tiles {
                 UNSEEN => {
                     let verdict =
                         judge(square.circle(face, [column >> shift, row >> shift], shift));
-                    self.cells[position] = match verdict {
+                    self.tiles[position] = match verdict {
                         Some(Verdict::Inside) => INSIDE,
                         Some(Verdict::Outside) => OUTSIDE,
                         None => UNDECIDED,
@@ -140,13 +140,13 @@ impl Tiles {
                 }
                 _ if shift == least_shift => break,
                 visits if visits + 1 < FIRST_CHILD => {
-                    self.cells[position] += 1;
+                    self.tiles[position] += 1;
                     break;
                 }
-                _ if self.cells.len() >= self.max_cells || self.credit <= 0 => break,
+                _ if self.tiles.len() >= self.max_tiles || self.credit <= 0 => break,
                 _ => {
-                    self.cells[position] = self.cells.len() as u32;
-                    self.cells.extend([UNSEEN; 4]);
+                    self.tiles[position] = self.tiles.len() as u32;
+                    self.tiles.extend([UNSEEN; 4]);
                 }
             }
         }
@@ -155,7 +155,7 @@ impl Tiles {
 }
 
 impl Square {
-    /// A cell is convex, so the circle through its farthest corner holds it.
+    /// A tile is convex, so the circle through its farthest corner holds it.
     #[inline(never)]
     fn circle(&self, face: usize, [column, row]: [u32; 2], shift: u32) -> Circle {
         let side = self.side / f64::from(1 << (DEPTH - shift));

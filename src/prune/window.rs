@@ -1,42 +1,40 @@
 //! A prepared shape, with all that pruning has learnt about it. Each aid is built on first use.
 
 use std::cell::{Cell, OnceCell, RefCell, RefMut};
-use std::ops::ControlFlow;
 
-use smallvec::SmallVec;
-
-use super::crowded::CrowdedCircle;
-use super::interior::InteriorCircle;
+use super::interior::{InteriorCircle, Voids};
 use super::tiles::Tiles;
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::shape::{Element, Shape};
+use crate::shape::Shape;
 use crate::sphere::{Box3, Circle, LonLat, Ray};
 
 /// `auto` pays for interior circles after this many candidates: more, the more vertices.
 const CANDIDATES_BEFORE_CIRCLES: [usize; 2] = [64, 2048];
 const VERTICES_FOR_CANDIDATE: usize = 4;
+/// A larger shape's own cells settle candidates as fast, and it need not be read whole for them.
+const MOST_VERTICES_FOR_CIRCLES: usize = 16_384;
 /// With more voids in a circle, testing each candidate against each of their boxes is too slow.
 const FEW_VOIDS: usize = 16;
 /// `auto` drops a circle whose radius is less than this share of the window's diagonal.
 const LEAST_USEFUL_SHARE: f64 = 1.0 / 24.0;
-/// Beyond this, a window may have as many cells as vertices.
-const FREE_CELLS: usize = 1 << 15;
+/// Beyond this, a window may have as many tiles as vertices.
+const FREE_TILES: usize = 1 << 15;
 
 pub struct Window {
     shape: Shape,
     point: Option<Ray>,
-    parts: OnceCell<SmallVec<[Box3; 1]>>,
+    voids: OnceCell<Box<Voids>>,
     circles: OnceCell<Vec<InteriorCircle>>,
     useful: OnceCell<UsefulCircles>,
     candidates: Cell<usize>,
     /// For the window itself, and for the window grown by the latest reach.
-    cells: [RefCell<Option<Box<GrownCells>>>; 2],
+    tiles: [RefCell<Option<Box<GrownTiles>>>; 2],
 }
 
-struct GrownCells {
+struct GrownTiles {
     chords: Option<[f64; 2]>,
-    cells: Tiles,
+    tiles: Tiles,
 }
 
 /// The interior circles that repay testing every candidate against them.
@@ -45,35 +43,36 @@ pub(super) struct UsefulCircles {
     pub shrunk: Vec<Circle>,
     /// At most one for each part, with the boxes of its voids.
     pub whole: Vec<(Circle, Vec<Box3>)>,
-    /// The largest of those with many voids.
-    pub crowded: Option<CrowdedCircle>,
 }
 
 impl Window {
     pub fn new(geometry: Geometry) -> Result<Self> {
         Ok(match geometry.as_point() {
             Some(point) => Self::of_point(point),
-            None => Self::of_shape(Shape::new(geometry)?, None),
+            None => Self::of_shape(Shape::new(geometry)?),
         })
     }
 
     pub fn of_point(point: LonLat) -> Self {
-        Self::of_shape(Shape::of_point(point), Some(point.ray()))
+        Self {
+            point: Some(point.ray()),
+            ..Self::of_shape(Shape::of_point(point))
+        }
     }
 
     pub fn empty() -> Self {
-        Self::of_shape(Shape::default(), None)
+        Self::of_shape(Shape::default())
     }
 
-    fn of_shape(shape: Shape, point: Option<Ray>) -> Self {
+    pub fn of_shape(shape: Shape) -> Self {
         Self {
             shape,
-            point,
-            parts: OnceCell::new(),
+            point: None,
+            voids: OnceCell::new(),
             circles: OnceCell::new(),
             useful: OnceCell::new(),
             candidates: Cell::new(0),
-            cells: Default::default(),
+            tiles: Default::default(),
         }
     }
 
@@ -95,47 +94,36 @@ impl Window {
 
     pub fn circles(&self) -> &[InteriorCircle] {
         self.circles
-            .get_or_init(|| InteriorCircle::all_of(&self.shape))
+            .get_or_init(|| InteriorCircle::all_of(&self.shape, self.voids()))
+    }
+
+    pub fn voids(&self) -> &Voids {
+        self.voids.get_or_init(|| Box::new(Voids::of(&self.shape)))
+    }
+
+    /// See [`Shape::rest`].
+    pub(super) fn rest(&mut self) {
+        self.shape.rest();
+        if self.is_barely_used() {
+            self.candidates.set(0);
+        }
+    }
+
+    /// See [`Shape::trim`].
+    pub(super) fn trim(&mut self, least: u64) {
+        self.shape.trim(least);
     }
 
     /// Bytes now held, which grow as the window is used.
     pub fn memory(&self) -> usize {
-        // A terminated connection cleans up without unwinding, so the cells may be in use.
-        let cells = self
-            .cells
+        // A terminated connection cleans up without unwinding, so the tiles may be in use.
+        let tiles = self
+            .tiles
             .iter()
-            .filter_map(|cells| Some(cells.try_borrow().ok()?.as_ref()?.cells.memory()));
+            .filter_map(|tiles| Some(tiles.try_borrow().ok()?.as_ref()?.tiles.memory()));
         let circles = self.circles.get().map_or(0, Vec::capacity) * size_of::<InteriorCircle>();
-        size_of::<Self>() + self.shape.memory() + cells.sum::<usize>() + 2 * circles
-    }
-
-    /// Boxes that together hold the window: one for the parts in each octant of the globe.
-    #[inline]
-    pub(super) fn parts(&self) -> &[Box3] {
-        self.parts.get_or_init(|| {
-            let Some(whole) = self.shape.bounds() else {
-                return SmallVec::new();
-            };
-            if self.point.is_some() {
-                return SmallVec::from_buf([*whole]);
-            }
-            let mut octants = [Box3::NOTHING; 8];
-            let mut part = 0;
-            for (index, strand) in self.shape.strands() {
-                let bounds = self.shape.strand_bounds(index);
-                // A hole may stick out of its shell, so it counts too, with that shell.
-                if strand.element != Element::Hole {
-                    let signs = bounds
-                        .middle()
-                        .to_array()
-                        .map(|value| usize::from(value < 0.0));
-                    part = signs[0] * 4 + signs[1] * 2 + signs[2];
-                }
-                octants[part] = octants[part].union(bounds);
-            }
-            let used = octants.iter().filter(|&octant| *octant != Box3::NOTHING);
-            used.map(|octant| octant.intersection(whole)).collect()
-        })
+        let voids = self.voids.get().map_or(0, |voids| voids.memory());
+        size_of::<Self>() + voids + self.shape.memory() + tiles.sum::<usize>() + 2 * circles
     }
 
     /// Makes `auto` use interior circles from the first candidate.
@@ -150,12 +138,15 @@ impl Window {
             .set(self.candidates.get().saturating_add(candidates));
         let [least, most] = CANDIDATES_BEFORE_CIRCLES;
         let wait = (self.shape.vertex_count() / VERTICES_FOR_CANDIDATE).clamp(least, most);
-        let is_time = self.shape.has_rings() && self.candidates.get() > wait;
+        let is_time = self.shape.has_rings()
+            && self.shape.vertex_count() <= MOST_VERTICES_FOR_CIRCLES
+            && self.candidates.get() > wait;
         is_time.then(|| self.useful.get_or_init(|| self.choose_circles()))
     }
 
     fn choose_circles(&self) -> UsefulCircles {
         let diagonal = self
+            .shape
             .parts()
             .iter()
             .map(Box3::diagonal_squared)
@@ -171,20 +162,13 @@ impl Window {
         {
             useful.shrunk.extend(Some(circle.shrunk).filter(is_large));
             if circle.shrunk.chord < circle.whole.chord && !shells.contains(&circle.shell) {
-                let mut voids = Vec::new();
-                let listed = circle.visit_voids(&self.shape, |void| {
-                    voids.push(*void);
-                    if voids.len() > FEW_VOIDS {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
-                });
-                if listed.is_continue() {
+                let voids: Vec<_> = circle
+                    .void_boxes(self.voids())
+                    .take(FEW_VOIDS + 1)
+                    .collect();
+                if voids.len() <= FEW_VOIDS {
                     shells.push(circle.shell);
                     useful.whole.push((circle.whole, voids));
-                } else if useful.crowded.is_none() {
-                    useful.crowded = Some(CrowdedCircle::new(*circle));
                 }
             }
         }
@@ -192,20 +176,26 @@ impl Window {
         useful
     }
 
-    /// The cells for the window grown by `chords`, or for the window itself.
+    /// Whether so few candidates have come that each is best located by itself, as in a lookup.
     #[inline]
-    pub(super) fn cells(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Tiles> {
+    pub(super) fn is_barely_used(&self) -> bool {
+        self.shape.is_sliced() && self.candidates.get() < CANDIDATES_BEFORE_CIRCLES[0]
+    }
+
+    /// The tiles for the window grown by `chords`, or for the window itself.
+    #[inline]
+    pub(super) fn tiles(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Tiles> {
         RefMut::map(
-            self.cells[usize::from(chords.is_some())].borrow_mut(),
+            self.tiles[usize::from(chords.is_some())].borrow_mut(),
             |kept| {
                 kept.take_if(|kept| kept.chords != chords);
                 let kept = kept.get_or_insert_with(|| {
                     let bounds = self.shape.bounds().unwrap_or(&Box3::WHOLE);
                     let bounds = bounds.grown(chords.map_or(0.0, |[_, beyond]| beyond));
-                    let cells = Tiles::new(&bounds, FREE_CELLS + self.shape.vertex_count());
-                    Box::new(GrownCells { chords, cells })
+                    let tiles = Tiles::new(&bounds, FREE_TILES + self.shape.vertex_count());
+                    Box::new(GrownTiles { chords, tiles })
                 });
-                &mut kept.cells
+                &mut kept.tiles
             },
         )
     }

@@ -4,6 +4,7 @@
 //! can only show what the end of the edge before it showed. So it needs no search and no walk.
 
 use crate::shape::{Edge, Shape};
+use crate::sphere::Arc;
 
 /// An edge of one shape, and the same arc in the other.
 #[derive(Clone, Copy)]
@@ -15,11 +16,11 @@ pub struct Twins {
 
 impl Twins {
     /// `contacts` are the edges of `other` that meet `edge`.
-    pub fn among([shape, other]: [&Shape; 2], edge: Edge, contacts: &[Edge]) -> Option<Self> {
-        let arc = shape.arc(edge);
+    pub fn among(edge: Edge, contacts: &[Edge]) -> Option<Self> {
+        let arc = edge.arc;
         contacts.iter().find_map(|&twin| {
-            let is_reversed = other.arc(twin) == arc.reversed();
-            (is_reversed || other.arc(twin) == arc).then_some(Self {
+            let is_reversed = twin.arc == arc.reversed();
+            (is_reversed || twin.arc == arc).then_some(Self {
                 edge,
                 twin,
                 is_reversed,
@@ -30,7 +31,7 @@ impl Twins {
     /// The next pair, if `edge` is the next edge and needs no walk.
     #[inline]
     pub fn follow(self, [shape, other]: [&Shape; 2], edge: Edge) -> Option<Self> {
-        if edge.vertex != self.edge.vertex + 1 {
+        if edge.vertex != self.edge.vertex + 1 || edge.strand != self.edge.strand {
             return None;
         }
         let step = if self.is_reversed { -1 } else { 1 };
@@ -39,6 +40,10 @@ impl Twins {
             ..self.twin
         };
         let (own, theirs) = (shape.with_neighbours(edge)?, other.with_neighbours(twin)?);
+        let twin = Edge {
+            arc: Arc::new(theirs[1], theirs[2]),
+            ..twin
+        };
         // The other three vertices are those of the last pair and of this one.
         let is_shared = match self.is_reversed {
             true => own[2] == theirs[1] && own[3] == theirs[0],

@@ -8,27 +8,25 @@
 
 use std::cell::Cell;
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::ops::Range;
 
 use super::border::Twins;
 use super::matrix::Location::{self, Boundary, Exterior, Interior};
 use super::matrix::{Cells, Knowledge};
 use super::relation::{Goal, Relation, Relationship};
-use super::station::Stations;
 use super::trace::Trace;
+use super::walk::{Step, Walk};
 use crate::interrupt;
-use crate::shape::Rings;
-use crate::shape::{Edge, Element, Shape, Strand};
+use crate::shape::{Edge, Element, Rings, Run, Shape, Strand};
 use crate::sphere::{Box3, Ray};
 
 /// The whole matrix.
 pub fn matrix(a: &Shape, b: &Shape) -> Cells {
-    Comparison::new([a, b], Question::Cells(Cells::ALL)).run()
+    Comparison::new([a, b], Question::Cells(Cells::ALL), false).run()
 }
 
 pub fn relationship(a: &Shape, b: &Shape) -> Relationship {
     let cells = Question::Cells(Cells::spelled(b"TTTTTTTT."));
-    let known = Knowledge::complete(Comparison::new([a, b], cells).minding_collapse().run());
+    let known = Knowledge::complete(Comparison::new([a, b], cells, true).run());
     let holds = |name: &Relationship| name.pattern().open(known) == Err(true);
     Relationship::ALL
         .into_iter()
@@ -41,17 +39,20 @@ pub fn holds(relation: Relation, a: &Shape, b: &Shape) -> bool {
         return answer;
     }
     let goal = relation.goal([a.dimension(), b.dimension()]);
-    let mut comparison = Comparison::new([a, b], Question::Goal(&goal));
-    if relation.minds_collapsed_polygons() {
-        comparison = comparison.minding_collapse();
-    }
+    let comparison = Comparison::new(
+        [a, b],
+        Question::Goal(&goal),
+        relation.minds_collapsed_polygons(),
+    );
     goal.open(Knowledge::complete(comparison.run())) == Err(true)
 }
 
 /// Most rows that reach the exact step straddle the window's edge, so one vertex often tells.
 fn answer_from_one_vertex(relation: Relation, a: &Shape, b: &Shape) -> Option<bool> {
     let is_in = |shape: &Shape, other: &Shape| {
-        (other.vertex_count() > 0).then(|| shape.locate(other.ray(0)) != Exterior)
+        other
+            .first_vertex()
+            .map(|vertex| shape.locate(vertex) != Exterior)
     };
     match relation {
         Relation::Intersects if a.vertex_count() < b.vertex_count() => is_in(b, a)?.then_some(true),
@@ -65,27 +66,12 @@ fn answer_from_one_vertex(relation: Relation, a: &Shape, b: &Shape) -> Option<bo
 /// [`holds`] with a single point second, if locating it is enough to tell.
 #[inline]
 pub fn holds_for_point(relation: Relation, shape: &Shape, point: Ray) -> Option<bool> {
-    let mut location = shape.locate(point);
-    if location == Boundary && relation.minds_collapsed_polygons() && shape.lacks_interior() {
-        location = Interior;
-    }
+    let [location] = Walk::new([shape])
+        .minding_collapse(relation.minds_collapsed_polygons())
+        .at(point);
     let found = Cells::of(location, Interior, 0);
     let possible = found | Cells::spelled(b"..T..T..T").in_any_dimension();
     relation.answer([shape.dimension(), 0], Knowledge { found, possible })
-}
-
-impl Shape {
-    /// Whether it is nothing but collapsed polygons.
-    fn lacks_interior(&self) -> bool {
-        *self.lacks_interior.get_or_init(|| {
-            let interior = Cells::of(Interior, Exterior, 0);
-            let nothing = Shape::default();
-            self.has_rings()
-                && !Comparison::new([self, &nothing], Question::Cells(interior))
-                    .run()
-                    .meets(interior)
-        })
-    }
 }
 
 enum Question<'a> {
@@ -100,22 +86,11 @@ struct Findings<'a> {
     question: Question<'a>,
     found: Cells,
     wanted: Cells,
-    collapsed: [bool; 2],
 }
 
 impl Findings<'_> {
-    fn as_counted(&self, mut cells: Cells) -> Cells {
-        if self.collapsed[0] {
-            cells = cells.first_boundary_as_interior();
-        }
-        if self.collapsed[1] {
-            cells = cells.transposed().first_boundary_as_interior().transposed();
-        }
-        cells
-    }
-
     fn add(&mut self, cells: Cells) -> Progress {
-        self.found |= self.as_counted(cells);
+        self.found |= cells;
         self.wanted = match self.question {
             Question::Cells(cells) => cells & !self.found,
             Question::Goal(goal) => {
@@ -146,39 +121,51 @@ impl Findings<'_> {
         } else {
             cells.transposed()
         };
-        self.wanted.meets(self.as_counted(cells))
+        self.wanted.meets(cells)
     }
 }
 
 struct Comparison<'a> {
     shapes: [&'a Shape; 2],
     findings: Findings<'a>,
-    stations: Stations,
+    walk: Walk<'a, 2>,
     /// Where the last walk ended and the rings there, which spare the next one locating its start.
     carried: Option<(Ray, [Rings; 2])>,
-    /// The other shape's edges that meet the edge at hand.
-    contacts: Vec<Edge>,
+}
+
+/// The edges of both shapes that meet the other's.
+#[derive(Default)]
+struct Touched {
+    /// For each shape, the numbers of those that have been walked or need no walk.
+    done: [Vec<u32>; 2],
+    /// The larger shape's, as they were met.
+    met: Vec<Edge>,
+    distinct: usize,
+}
+
+impl Touched {
+    fn meet(&mut self, edges: &[Edge]) {
+        self.met.extend(edges);
+        // There may be far more contacts than edges.
+        if self.met.len() > 2 * self.distinct + 1024 {
+            sort_once(&mut self.met, |edge| edge.vertex);
+            self.distinct = self.met.len();
+        }
+    }
 }
 
 impl<'a> Comparison<'a> {
-    fn new(shapes: [&'a Shape; 2], question: Question<'a>) -> Self {
+    fn new(shapes: [&'a Shape; 2], question: Question<'a>, minds_collapse: bool) -> Self {
         Self {
             shapes,
             findings: Findings {
                 question,
                 found: Cells::NONE,
                 wanted: Cells::ALL,
-                collapsed: [false; 2],
             },
-            stations: Stations::default(),
+            walk: Walk::new(shapes).minding_collapse(minds_collapse),
             carried: None,
-            contacts: Vec::new(),
         }
-    }
-
-    fn minding_collapse(mut self) -> Self {
-        self.findings.collapsed = self.shapes.map(Shape::lacks_interior);
-        self
     }
 
     fn run(mut self) -> Cells {
@@ -193,116 +180,82 @@ impl<'a> Comparison<'a> {
             .map(|shape| Location::of_side(shape.reference_is_in_area));
         self.findings.add(Cells::of(a, b, 2))?;
         let small = usize::from(self.shapes[1].vertex_count() < self.shapes[0].vertex_count());
-        let mut touched = [Vec::new(), Vec::new()];
-        self.walk_contacts(small, &mut touched)?;
+        let mut touched = Touched::default();
+        self.walk_touched_of_small(small, &mut touched)?;
+        self.walk_touched_of_large(1 - small, &mut touched)?;
         for owner in [small, 1 - small] {
-            self.walk_inside(owner, &touched[owner])?;
-            self.walk_outside(owner, &touched[owner])?;
+            sort_once(&mut touched.done[owner], |&vertex| vertex);
+            for there in [Interior, Exterior] {
+                self.walk_apart(owner, &touched.done[owner], there)?;
+            }
         }
         Continue(())
     }
 
-    /// Walks every edge that meets the other shape's edges, and lists them in order in `touched`.
-    fn walk_contacts(&mut self, small: usize, touched: &mut [Vec<Edge>; 2]) -> Progress {
+    /// Walks every edge of the smaller shape that meets the other's edges.
+    fn walk_touched_of_small(&mut self, small: usize, touched: &mut Touched) -> Progress {
         let large = 1 - small;
         let (shape, other) = (self.shapes[small], self.shapes[large]);
-        let mut shared = Vec::new();
-        let mut distinct = 1024;
         let border: Cell<Option<Twins>> = Cell::new(None);
         let mut walk_if_touched = |edge: Edge| {
-            if let Some(twins) = border
+            let shared = touched.done[large].len();
+            let last = border
                 .get()
-                .and_then(|last| last.follow([shape, other], edge))
-            {
-                border.set(Some(twins));
-                touched[small].push(edge);
-                shared.push(twins.twin);
-                return Continue(());
+                .filter(|_| shape.outline_pays_for(shared) && other.outline_pays_for(shared));
+            let followed = last.and_then(|last| last.follow([shape, other], edge));
+            if followed.is_none() {
+                self.find_contacts(small, edge);
             }
-            self.find_contacts(small, edge);
-            border.set(Twins::among([shape, other], edge, &self.contacts));
-            let Some(&first_contact) = self.contacts.first() else {
+            let contacts = &self.walk.contacts[large];
+            border.set(followed.or_else(|| Twins::among(edge, contacts)));
+            let Some(&first_contact) = contacts.first() else {
                 return Continue(());
             };
-            shared.extend(border.get().map(|twins| twins.twin));
-            touched[small].push(edge);
-            touched[large].extend(&self.contacts);
-            // There may be far more contacts than edges.
-            if touched[large].len() > 2 * distinct {
-                sort_edges(&mut touched[large]);
-                distinct = distinct.max(touched[large].len());
+            // An edge that both shapes have needs only one walk.
+            touched.done[large].extend(border.get().map(|twins| twins.twin.vertex));
+            touched.done[small].push(edge.vertex);
+            if followed.is_some() {
+                return Continue(());
             }
+            touched.meet(contacts);
             self.walk(small, edge)?;
             // Some cells show only from the other shape's edges, so those get an early turn.
-            if touched[small].len() >= 4
-                && touched[small].len().is_power_of_two()
-                && shared.is_empty()
-            {
+            let walked = touched.done[small].len();
+            if walked >= 4 && walked.is_power_of_two() && touched.done[large].is_empty() {
                 self.find_contacts(large, first_contact);
                 self.walk(large, first_contact)?;
             }
             Continue(())
         };
         let is_near = |run: &Box3| border.get().is_some() || other.may_have_edge_in(run);
-        shape.visit_runs_in(
-            other.bounds().unwrap_or(&Box3::NOTHING),
-            is_near,
-            |strand, mut edges| {
-                edges.try_for_each(|vertex| walk_if_touched(Edge { vertex, strand }))
-            },
-        )?;
-        touched.iter_mut().chain([&mut shared]).for_each(sort_edges);
-        // An edge that both shapes have has just been walked.
-        for &edge in touched[large]
-            .iter()
-            .filter(|edge| shared.binary_search(edge).is_err())
-        {
-            self.find_contacts(large, edge);
-            self.walk(large, edge)?;
+        let near = other.bounds().unwrap_or(&Box3::NOTHING);
+        shape.visit_runs_in(near, is_near, |run| {
+            run.edges().try_for_each(&mut walk_if_touched)
+        })
+    }
+
+    /// Walks the edges that those walks have met. A buried one can show nothing that they did not.
+    fn walk_touched_of_large(&mut self, large: usize, touched: &mut Touched) -> Progress {
+        sort_once(&mut touched.met, |edge| edge.vertex);
+        sort_once(&mut touched.done[large], |&vertex| vertex);
+        for &edge in &touched.met {
+            if touched.done[large].binary_search(&edge.vertex).is_err()
+                && !self.shapes[large].is_buried(edge)
+            {
+                self.find_contacts(large, edge);
+                self.walk(large, edge)?;
+            }
         }
-        touched[large].extend(shared);
-        sort_edges(&mut touched[large]);
+        touched.done[large].extend(touched.met.iter().map(|edge| edge.vertex));
         Continue(())
     }
 
+    /// Finds the other shape's edges that meet `edge`.
     fn find_contacts(&mut self, owner: usize, edge: Edge) {
         interrupt::check();
-        self.contacts.clear();
-        let arc = self.shapes[owner].arc(edge);
-        self.shapes[1 - owner].edges_meeting(arc, |_| true, |contact| self.contacts.push(contact));
-    }
-
-    /// Walks what is needed of the edges that lie in the other shape's area.
-    fn walk_inside(&mut self, owner: usize, touched: &[Edge]) -> Progress {
-        let (shape, other) = (self.shapes[owner], self.shapes[1 - owner]);
-        let Some(bounds) = other.bounds().filter(|_| other.has_rings()) else {
-            return Continue(());
-        };
-        if !self.wants_any(owner, Interior) {
-            return Continue(());
-        }
-        let stopped = shape.visit_runs_in(
-            bounds,
-            |_| true,
-            |strand, edges| {
-                if !self.wants_any(owner, Interior) {
-                    return Break(Continue(()));
-                }
-                (self.walk_apart(owner, strand, edges, touched, Interior)).map_break(Break)
-            },
-        );
-        stopped.break_value().unwrap_or(Continue(()))
-    }
-
-    /// Walks what is needed of the edges that lie outside the other shape.
-    fn walk_outside(&mut self, owner: usize, touched: &[Edge]) -> Progress {
-        for (index, strand) in self.shapes[owner].strands() {
-            if !self.wants_any(owner, Exterior) {
-                break;
-            }
-            self.walk_apart(owner, index, strand.edges(), touched, Exterior)?;
-        }
-        Continue(())
+        let contacts = &mut self.walk.contacts[1 - owner];
+        contacts.clear();
+        self.shapes[1 - owner].edges_meeting(edge.arc, |_| true, contacts);
     }
 
     fn wants_any(&self, owner: usize, there: Location) -> bool {
@@ -312,104 +265,97 @@ impl<'a> Comparison<'a> {
         Element::ALL.iter().any(wants)
     }
 
-    /// Walks those of `edges` that are not `touched` and lie in `there`, while they are wanted.
-    fn walk_apart(
+    /// Walks what is needed of the edges that are not `touched` and lie in `there`.
+    fn walk_apart(&mut self, owner: usize, touched: &[u32], there: Location) -> Progress {
+        let (shape, other) = (self.shapes[owner], self.shapes[1 - owner]);
+        let near = match there {
+            Interior => other.bounds().filter(|_| other.has_rings()),
+            _ => Some(&Box3::WHOLE),
+        };
+        let Some(near) = near.filter(|_| self.wants_any(owner, there)) else {
+            return Continue(());
+        };
+        // The end of the last edge that was not touched, and where it lay.
+        let mut last = None;
+        let stopped = shape.visit_exposed_runs_in(near, |run| match self.wants_any(owner, there) {
+            true => self
+                .walk_run_apart(owner, run, (touched, there), &mut last)
+                .map_break(Break),
+            false => Break(Continue(())),
+        });
+        stopped.break_value().unwrap_or(Continue(()))
+    }
+
+    fn walk_run_apart(
         &mut self,
         owner: usize,
-        strand: u32,
-        edges: Range<u32>,
-        touched: &[Edge],
-        there: Location,
+        run: Run,
+        (touched, there): (&[u32], Location),
+        last: &mut Option<(Ray, Location)>,
     ) -> Progress {
-        let (shape, other) = (self.shapes[owner], self.shapes[1 - owner]);
-        let element = shape.strand(strand).element;
-        let mut touched = touched[touched.partition_point(|edge| edge.vertex < edges.start)..]
+        let mut touched = touched[touched.partition_point(|&vertex| vertex < run.first)..]
             .iter()
-            .map(|edge| edge.vertex)
             .peekable();
-        let mut start = edges.start;
-        while start < edges.end && self.findings.wants(owner, element, there) {
-            interrupt::check();
-            if touched.peek() == Some(&start) {
-                while touched.next_if_eq(&start).is_some() {
-                    start += 1;
-                }
-                continue;
+        for edge in run
+            .edges()
+            .filter(|edge| touched.next_if_eq(&&edge.vertex).is_none())
+        {
+            if !self.findings.wants(owner, run.strand.element, there) {
+                break;
             }
-            let next_contact = touched
-                .peek()
-                .map_or(edges.end, |&next| next.min(edges.end));
-            let end = if element.is_chain() {
-                next_contact
-            } else {
-                start + 1
+            let location = match *last {
+                Some((end, location)) if end == edge.arc.from => location,
+                _ => Location::of_side(self.shapes[1 - owner].rings_near(edge.arc.from).is_area()),
             };
-            let is_inside = other.rings_around(shape.ray(start)).is_area(other);
-            if Location::of_side(is_inside) == there {
-                self.contacts.clear();
-                for vertex in start..end {
-                    self.walk(owner, Edge { vertex, strand })?;
-                    if !self.findings.wants(owner, element, there) {
-                        break;
-                    }
-                }
+            *last = Some((edge.arc.to, location));
+            if location == there {
+                self.walk.contacts[1 - owner].clear();
+                self.walk(owner, edge)?;
             }
-            start = end;
         }
         Continue(())
     }
 
     /// Classifies everything on and beside `edge`, whose contacts have been found.
     fn walk(&mut self, owner: usize, edge: Edge) -> Progress {
-        interrupt::check();
-        let (shapes, stations) = (self.shapes, &mut self.stations);
-        let (shape, other) = (shapes[owner], shapes[1 - owner]);
-        let arc = shape.arc(edge);
-        stations.start(arc);
-        for &contact in &self.contacts {
-            stations.add(1 - owner as u8, other, contact);
+        let own = &mut self.walk.contacts[owner];
+        let matters = |strand: &Strand| strand.matters_to(edge.strand.element);
+        own.clear();
+        self.shapes[owner].edges_meeting(edge.arc, matters, own);
+        if !matters(&edge.strand) {
+            own.push(edge);
         }
-        let matters = |strand: &Strand| strand.matters_to(shape.strand(edge.strand).element);
-        shape.edges_meeting(arc, matters, |own| stations.add(owner as u8, shape, own));
-        if !matters(shape.strand(edge.strand)) {
-            stations.add(owner as u8, shape, edge);
-        }
-        let direction = stations.sort();
-
-        let [rings_a, rings_b] = match self.carried.take() {
-            Some((end, rings)) if end == arc.from => rings,
-            _ => shapes.map(|shape| shape.rings_around(arc.from)),
+        let rings = match self.carried.take() {
+            Some((end, rings)) if end == edge.arc.from => rings,
+            _ => self.shapes.map(|shape| shape.rings_around(edge.arc.from)),
         };
-        let mut a = Trace::new(shapes[0], 0, rings_a);
-        let mut b = Trace::new(shapes[1], 1, rings_b);
         let mut cells = Cells::NONE;
-        let mut last = None;
-        for events in stations.iter() {
-            if last.replace(events).is_none() {
-                a.begin(direction, arc.from, events);
-                b.begin(direction, arc.from, events);
-            } else {
-                interrupt::check();
-                let (sides_a, sides_b) = (a.sides(), b.sides());
-                cells |= Cells::of(a.location_ahead(sides_a), b.location_ahead(sides_b), 1)
-                    | Cells::of(sides_a[0], sides_b[0], 2)
-                    | Cells::of(sides_a[1], sides_b[1], 2);
-                a.pass(events);
-                b.pass(events);
-            }
-            cells |= Cells::of(a.location_at(events), b.location_at(events), 0);
-        }
-        let finish = |trace: Trace| trace.finish(direction, arc.to, last.unwrap_or_default());
-        self.carried = Some((arc.to, [finish(a), finish(b)]));
+        let rings = self.walk.along(edge.arc, rings, |step, traces| {
+            cells |= cells_of(step, traces)
+        });
+        self.carried = Some((edge.arc.to, rings));
         self.findings.add(cells)
     }
 }
 
-fn sort_edges(edges: &mut Vec<Edge>) {
+#[inline]
+fn cells_of(step: Step, [a, b]: &[Trace; 2]) -> Cells {
+    match step {
+        Step::Station(events) => Cells::of(a.location_at(events), b.location_at(events), 0),
+        Step::Stretch => {
+            let (a, b) = (a.label(), b.label());
+            Cells::of(a.on, b.on, 1)
+                | Cells::of(a.sides[0], b.sides[0], 2)
+                | Cells::of(a.sides[1], b.sides[1], 2)
+        }
+    }
+}
+
+fn sort_once<T>(edges: &mut Vec<T>, number: impl Fn(&T) -> u32) {
     // The stable sort is quick on stretches that are in order, either way round.
     edges.sort_by_key(|edge| {
-        interrupt::check_at(edge.vertex as usize);
-        edge.vertex
+        interrupt::check_at(number(edge) as usize);
+        number(edge)
     });
-    edges.dedup();
+    edges.dedup_by_key(|edge| number(edge));
 }

@@ -1,32 +1,43 @@
 //! Whether a point is in a shape's interior, on its boundary or outside it.
 
-use smallvec::SmallVec;
-
 use super::matrix::Location;
-use super::station::Stations;
-use super::trace::Trace;
-use crate::shape::{Edge, Shape};
-use crate::sphere::{Arc, Ray};
+use super::walk::Walk;
+use crate::shape::{Shape, Strand};
+use crate::sphere::Ray;
 
 impl Shape {
     /// Exactly where `point` lies.
+    #[inline]
     pub fn locate(&self, point: Ray) -> Location {
-        let mut touched = SmallVec::<[Edge; 4]>::new();
-        let rings = self.rings_around_inspecting(point, |edge, arc| {
-            if arc.holds(point) {
-                touched.push(edge);
-            }
-        });
-        if touched.is_empty() {
-            return Location::of_side(rings.is_area(self));
+        Walk::new([self]).at(point)[0]
+    }
+
+    /// Whether the polygon that has this ring has no area.
+    pub(super) fn is_collapsed(&self, ring: Strand) -> bool {
+        if let Some(&known) = self.collapsed.borrow().get(&ring.shell) {
+            return known;
         }
-        let mut stations = Stations::default();
-        stations.start(Arc::new(point, point));
-        touched.iter().for_each(|&edge| stations.add(0, self, edge));
-        let direction = stations.sort();
-        let mut trace = Trace::new(self, 0, rings);
-        let events = stations.iter().next().unwrap_or_default();
-        trace.begin(direction, point, events);
-        trace.location_at(events)
+        let outline = self.outline();
+        let courses = outline.courses().iter().skip(ring.shell as usize);
+        let rings = courses.take_while(|course| course.strand.shell == ring.shell);
+        let mut walk = Walk::new([self]);
+        let has_area = rings.flat_map(|course| outline.edges(course)).any(|edge| {
+            let mut has_area = self
+                .rings_around(edge.arc.from)
+                .polygons()
+                .any(|shell| shell == ring.shell);
+            if !has_area {
+                walk.stretches(edge, |trace| {
+                    let mut shells = trace
+                        .rings_on_left()
+                        .polygons()
+                        .chain(trace.rings_on_right().polygons());
+                    has_area |= shells.any(|shell| shell == ring.shell);
+                });
+            }
+            has_area
+        });
+        self.collapsed.borrow_mut().insert(ring.shell, !has_area);
+        !has_area
     }
 }

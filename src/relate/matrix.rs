@@ -73,12 +73,6 @@ impl Cells {
         let far_pair = (bits & far) << 12 | (bits >> 12 & far);
         Self(bits & 0o700_070_007 | near_pairs | far_pair)
     }
-
-    /// With the first shape's boundary counted as its interior.
-    #[inline]
-    pub fn first_boundary_as_interior(self) -> Self {
-        Self(self.0 & 0o777_000_777 | (self.0 >> 9 & 0o777))
-    }
 }
 
 impl BitOr for Cells {

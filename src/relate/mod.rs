@@ -10,8 +10,10 @@ mod relation;
 mod station;
 mod trace;
 mod validity;
+mod walk;
 
 pub use compare::{holds, holds_for_point, matrix, relationship};
 pub use matrix::{Cells, Knowledge, Location, Pattern};
 pub use relation::{CONTACT, Relation, Relationship};
 pub use validity::{Flaw, first_flaw};
+pub use walk::{Label, Walk};

@@ -2,7 +2,8 @@
 //!
 //! A polygon that has collapsed to lines or points has a boundary but no interior, and the OGC
 //! patterns would have it touch whatever it lies in. Named relations count such a boundary as
-//! interior. `ST_Relate` reports the matrix as it is.
+//! interior, part by part, wherever no area is beside it.
+//! `ST_Relate` reports the matrix as it is.
 
 use smallvec::{SmallVec, smallvec};
 

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::interrupt;
-use crate::shape::{Edge, Element, Shape};
+use crate::shape::{Edge, Strand};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign, order_of_crossings};
 
@@ -32,8 +32,7 @@ pub struct Event {
     place: Place,
     /// Which of the compared shapes it belongs to.
     pub owner: u8,
-    pub element: Element,
-    pub strand: u32,
+    pub strand: Strand,
     /// Runs through the station, and ends beyond it.
     pub spoke: Arc,
     pub bearing: Bearing,
@@ -58,8 +57,8 @@ impl Stations {
     }
 
     /// Notes wherever `edge` meets the walked one.
-    pub fn add(&mut self, owner: u8, shape: &Shape, edge: Edge) {
-        let (walked, arc) = (self.walked(), shape.arc(edge));
+    pub fn add(&mut self, owner: u8, edge: Edge) {
+        let (walked, arc) = (self.walked(), edge.arc);
         let mut note = |place, spoke| {
             let part = match place {
                 Place::Vertex(vertex) if vertex == walked.from => 0,
@@ -69,7 +68,7 @@ impl Stations {
             self.events[part].push(Event {
                 place,
                 owner,
-                element: shape.strand(edge.strand).element,
+
                 strand: edge.strand,
                 spoke,
                 bearing: Bearing::Nowhere,

@@ -8,8 +8,7 @@ use smallvec::SmallVec;
 use super::matrix::Location;
 use super::station::{Bearing, Event};
 use crate::interrupt;
-use crate::shape::Rings;
-use crate::shape::{Element, Shape};
+use crate::shape::{Element, Rings, Shape, Strand};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign};
 
@@ -21,11 +20,13 @@ pub struct Trace<'a> {
     /// How many edges of rings, and of lines, lie on the stretch ahead.
     rings_along: i32,
     lines_along: i32,
+    /// Each ring that has joined the walked edge or left it, where collapsed polygons matter.
+    joins: Option<SmallVec<[(Strand, i32); 4]>>,
 }
 
 impl<'a> Trace<'a> {
     /// `rings` enclose the first station, moved a little toward the reference point.
-    pub fn new(shape: &'a Shape, owner: u8, rings: Rings) -> Self {
+    pub fn new(shape: &'a Shape, owner: u8, rings: Rings, minds_collapse: bool) -> Self {
         Self {
             shape,
             owner,
@@ -33,6 +34,7 @@ impl<'a> Trace<'a> {
             right: Rings::default(),
             rings_along: 0,
             lines_along: 0,
+            joins: minds_collapse.then(SmallVec::new),
         }
     }
 
@@ -50,7 +52,7 @@ impl<'a> Trace<'a> {
             .filter(|event| event.bearing == Bearing::Ahead)
         {
             self.count_along(event, 1);
-            if event.element.is_ring() {
+            if event.strand.element.is_ring() {
                 self.right.toggle(event.strand);
             }
         }
@@ -62,8 +64,8 @@ impl<'a> Trace<'a> {
             match event.bearing {
                 Bearing::Ahead => self.count_along(event, 1),
                 Bearing::Behind => self.count_along(event, -1),
-                Bearing::Left if event.element.is_ring() => self.left.toggle(event.strand),
-                Bearing::Right if event.element.is_ring() => self.right.toggle(event.strand),
+                Bearing::Left if event.strand.element.is_ring() => self.left.toggle(event.strand),
+                Bearing::Right if event.strand.element.is_ring() => self.right.toggle(event.strand),
                 _ => {}
             }
         }
@@ -76,8 +78,11 @@ impl<'a> Trace<'a> {
     }
 
     fn count_along(&mut self, event: &Event, change: i32) {
-        if event.element.is_ring() {
+        if event.strand.element.is_ring() {
             self.rings_along += change;
+            self.joins
+                .iter_mut()
+                .for_each(|joins| joins.push((event.strand, change)));
         } else {
             self.lines_along += change;
         }
@@ -86,7 +91,10 @@ impl<'a> Trace<'a> {
     /// Swings about `vertex` between the way to the reference point and the left of `direction`.
     fn swing(&mut self, direction: Arc, vertex: Ray, events: &[Event]) {
         let reference_is_left = direction.heading() == Sign::Positive;
-        for event in self.own(events).filter(|event| event.element.is_ring()) {
+        for event in self
+            .own(events)
+            .filter(|event| event.strand.element.is_ring())
+        {
             let is_left_of_way = || heading(event.spoke.to, vertex) == Sign::Positive;
             let is_swept = match event.bearing {
                 Bearing::Left => reference_is_left && !is_left_of_way(),
@@ -104,9 +112,23 @@ impl<'a> Trace<'a> {
         &self.left
     }
 
+    pub fn rings_on_right(&self) -> &Rings {
+        &self.right
+    }
+
+    /// Whether a collapsed polygon that counts as interior runs along the stretch ahead.
+    fn is_collapsed_along(&self) -> bool {
+        let joins = self
+            .joins
+            .iter()
+            .flatten()
+            .filter(|(ring, _)| self.shape.is_collapsed(*ring));
+        joins.map(|(_, change)| change).sum::<i32>() > 0
+    }
+
     /// Where the left and the right of the stretch ahead lie.
     pub fn sides(&self) -> [Location; 2] {
-        [&self.left, &self.right].map(|rings| Location::of_side(rings.is_area(self.shape)))
+        [&self.left, &self.right].map(|rings| Location::of_side(rings.is_area()))
     }
 
     /// Where the stretch ahead lies, given its `sides`.
@@ -114,7 +136,12 @@ impl<'a> Trace<'a> {
         if sides == [Location::Interior; 2] {
             Location::Interior
         } else if self.rings_along > 0 {
-            Location::Boundary
+            let is_collapsed = sides == [Location::Exterior; 2] && self.is_collapsed_along();
+            if is_collapsed {
+                Location::Interior
+            } else {
+                Location::Boundary
+            }
         } else {
             Location::of_side(self.lines_along > 0)
         }
@@ -122,10 +149,23 @@ impl<'a> Trace<'a> {
 
     /// Where the station just passed lies.
     pub fn location_at(&self, events: &[Event]) -> Location {
-        let any = |test: fn(Element) -> bool| self.own(events).any(|event| test(event.element));
-        if self.is_area_all_round(&self.left, Bearing::Left, events)
-            && self.is_area_all_round(&self.right, Bearing::Right, events)
-        {
+        let any =
+            |test: fn(Element) -> bool| self.own(events).any(|event| test(event.strand.element));
+        let is_all_round = |is_area| {
+            self.is_all_round(is_area, &self.left, Bearing::Left, events)
+                && self.is_all_round(is_area, &self.right, Bearing::Right, events)
+        };
+        let is_collapsed = || {
+            let rings = self
+                .own(events)
+                .map(|event| event.strand)
+                .filter(|strand| strand.element.is_ring());
+            self.joins.is_some()
+                && is_all_round(false)
+                && (self.is_collapsed_along() || { rings }
+                    .any(|ring| self.shape.is_collapsed(ring)))
+        };
+        if is_all_round(true) || is_collapsed() {
             Location::Interior
         } else if self.rings_along > 0 || any(|e| e.is_ring() || e == Element::LineEnds) {
             Location::Boundary
@@ -134,12 +174,12 @@ impl<'a> Trace<'a> {
         }
     }
 
-    /// Sweeps one side of the station from ahead to behind, looking for a sector without area.
-    fn is_area_all_round(&self, ahead: &Rings, side: Bearing, events: &[Event]) -> bool {
-        if !ahead.is_area(self.shape) {
+    /// Sweeps one side of the station from ahead to behind, to see if every sector is area, or none.
+    fn is_all_round(&self, is_area: bool, ahead: &Rings, side: Bearing, events: &[Event]) -> bool {
+        if ahead.is_area() != is_area {
             return false;
         }
-        let on_side = |event: &&Event| event.bearing == side && event.element.is_ring();
+        let on_side = |event: &&Event| event.bearing == side && event.strand.element.is_ring();
         let mut spokes: SmallVec<[&Event; 4]> = self.own(events).filter(on_side).collect();
         let turn = |a: &Event, b: &Event| {
             interrupt::check();
@@ -154,7 +194,7 @@ impl<'a> Trace<'a> {
         let mut rings = ahead.clone();
         spokes.chunk_by(|a, b| turn(a, b).is_eq()).all(|bundle| {
             bundle.iter().for_each(|event| rings.toggle(event.strand));
-            rings.is_area(self.shape)
+            rings.is_area() == is_area
         })
     }
 }

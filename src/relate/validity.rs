@@ -9,8 +9,7 @@ use std::fmt;
 use smallvec::SmallVec;
 
 use super::matrix::Location;
-use super::station::Stations;
-use super::trace::Trace;
+use super::walk::Walk;
 use crate::error::Result;
 use crate::geometry::{self, Geometry, Kind};
 use crate::interrupt;
@@ -60,10 +59,8 @@ fn check(value: geometry::Part) -> Checked {
     match value.kind() {
         Kind::Point | Kind::MultiPoint => Ok(()),
         Kind::LineString => value.paths().try_for_each(check_line),
-        Kind::Polygon => check_rings(&Shape::of_paths(value.paths())),
-        Kind::MultiPolygon => {
-            check_rings(&Shape::of_paths(value.members().flat_map(|m| m.paths())))
-        }
+        Kind::Polygon => check_polygons(|| value.paths()),
+        Kind::MultiPolygon => check_polygons(|| value.members().flat_map(|member| member.paths())),
         // The members of a collection may overlap.
         Kind::MultiLineString | Kind::GeometryCollection => value.members().try_for_each(check),
     }
@@ -89,41 +86,84 @@ struct Touch {
     is_at_cut: bool,
 }
 
-fn check_rings(shape: &Shape) -> Checked {
-    for (strand, ring) in shape.strands() {
-        let mut edges = ring.edges().map(|vertex| Edge { vertex, strand });
+fn check_polygons<'a, P: Iterator<Item = geometry::Path<'a>>>(rings: impl Fn() -> P) -> Checked {
+    let shape = &Shape::of_paths(rings());
+    let outline = shape.outline();
+    for ring in outline.courses() {
         // The whole globe is a shell of nothing but cuts.
-        if ring.edge_count < 3 && !edges.all(|edge| is_cut(shape, edge)) {
-            return flaw(TOO_FEW_POINTS, shape.ray(ring.first_vertex));
+        if ring.edges.len() < 3 && !outline.edges(ring).all(|edge| is_cut(shape, edge)) {
+            return flaw(TOO_FEW_POINTS, outline.vertices(ring)[0]);
         }
     }
-    let mut touches = Vec::new();
-    for (strand, ring) in shape.strands() {
-        for vertex in ring.edges() {
-            check_contacts(shape, Edge { vertex, strand }, &mut touches)?;
+    let (mut touches, mut contacts) = (Vec::new(), Vec::new());
+    for ring in outline.courses() {
+        for edge in outline.edges(ring).filter(|&edge| !shape.is_lone(edge)) {
+            contacts.clear();
+            shape.edges_meeting(edge.arc, |_| true, &mut contacts);
+            check_contacts(shape, edge, &contacts, &mut touches)?;
         }
     }
+    rings().try_for_each(check_spikes_on_meridian)?;
     check_nesting(shape, &touches)?;
     check_connection(shape, &touches)
 }
 
+/// A cut may turn back at a pole, or where it goes from 180 to -180. Elsewhere that is a spike.
+fn check_spikes_on_meridian(ring: geometry::Path) -> Checked {
+    let vertices = ring.coordinates;
+    let count = vertices.len() - 1;
+    for at in (0..count).filter(|&at| vertices.get(at).lon.abs() == 180.0) {
+        interrupt::check();
+        let (tip, before) = (vertices.get(at), vertices.get((at + count - 1) % count));
+        if before.ray() == tip.ray() || tip.lat.abs() == 90.0 {
+            continue;
+        }
+        let mut onward = (1..=count).flat_map(|step| {
+            // The ring's first vertex is spelled twice.
+            let closing = (at + step == count).then_some(count);
+            closing.into_iter().chain([(at + step) % count])
+        });
+        let after = onward
+            .find(|&next| vertices.get(next) != tip)
+            .map_or(tip, |next| vertices.get(next));
+        let is_respelled = at == 0 && vertices.get(count) != tip;
+        let rise = |end: LonLat| {
+            if is_on_180th_meridian(end.ray()) {
+                end.lat - tip.lat
+            } else {
+                0.0
+            }
+        };
+        if !is_respelled && rise(before) * rise(after) > 0.0 {
+            return flaw(SELF_INTERSECTION, tip.ray());
+        }
+    }
+    Ok(())
+}
+
 /// Rings may meet only at single points, and none may meet itself.
-fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checked {
+fn check_contacts(
+    shape: &Shape,
+    edge: Edge,
+    contacts: &[Edge],
+    touches: &mut Vec<Touch>,
+) -> Checked {
     interrupt::check();
-    let arc = shape.arc(edge);
-    let mut contacts = SmallVec::<[Edge; 8]>::new();
-    shape.edges_meeting(arc, |_| true, |contact| contacts.push(contact));
+    let arc = edge.arc;
     let first_touch = touches.len();
     let cuts: SmallVec<[Edge; 2]> = contacts
         .iter()
         .copied()
         .filter(|&contact| is_cut(shape, contact))
         .collect();
-    if cuts.contains(&edge) {
+    if cuts.iter().any(|cut| cut.vertex == edge.vertex) {
         return Ok(());
     }
-    for contact in contacts.into_iter().filter(|&contact| contact != edge) {
-        let other = shape.arc(contact);
+    for contact in contacts
+        .iter()
+        .filter(|contact| contact.vertex != edge.vertex)
+    {
+        let other = contact.arc;
         let own_ends = [arc.from, arc.to]
             .into_iter()
             .filter(|&end| other.holds(end));
@@ -139,7 +179,7 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
         if common.any(|second| second != vertex) {
             return flaw(SELF_INTERSECTION, vertex);
         }
-        let is_at_cut = cuts.iter().any(|&cut| shape.arc(cut).holds(vertex));
+        let is_at_cut = cuts.iter().any(|cut| cut.arc.holds(vertex));
         let steps = contact.vertex.abs_diff(edge.vertex);
         if contact.strand != edge.strand {
             if touches[first_touch..]
@@ -152,7 +192,14 @@ fn check_contacts(shape: &Shape, edge: Edge, touches: &mut Vec<Touch>) -> Checke
                     is_at_cut,
                 });
             }
-        } else if !is_at_cut && steps != 1 && steps != shape.strand(edge.strand).edge_count - 1 {
+        } else if !is_at_cut
+            && steps != 1
+            && steps
+                != shape.outline().courses()[edge.strand.number as usize]
+                    .edges
+                    .len() as u32
+                    - 1
+        {
             return flaw(RING_SELF_INTERSECTION, vertex);
         }
     }
@@ -165,60 +212,38 @@ fn is_on_180th_meridian(vertex: Ray) -> bool {
 
 /// Whether `edge` only cuts the area open along the 180th meridian, as flat maps must.
 fn is_cut(shape: &Shape, edge: Edge) -> bool {
-    let arc = shape.arc(edge);
-    let mut is_cut = false;
-    if is_on_180th_meridian(arc.from) && is_on_180th_meridian(arc.to) {
-        visit_stretches(shape, edge, &mut Stations::default(), |trace| {
-            is_cut |= trace.sides() == [Location::Interior; 2];
+    let (mut parts_area, mut is_bare) = (false, false);
+    if is_on_180th_meridian(edge.arc.from) && is_on_180th_meridian(edge.arc.to) {
+        Walk::new([shape]).stretches(edge, |trace| {
+            parts_area |= trace.sides() == [Location::Interior; 2];
+            is_bare |= trace.sides() == [Location::Exterior; 2];
         });
     }
-    is_cut
-}
-
-fn visit_stretches(
-    shape: &Shape,
-    edge: Edge,
-    stations: &mut Stations,
-    mut visit: impl FnMut(&Trace),
-) {
-    interrupt::check();
-    let arc = shape.arc(edge);
-    stations.start(arc);
-    shape.edges_meeting(arc, |_| true, |contact| stations.add(0, shape, contact));
-    let direction = stations.sort();
-    let mut trace = Trace::new(shape, 0, shape.rings_around(arc.from));
-    let mut stations = stations.iter().peekable();
-    trace.begin(direction, arc.from, stations.next().unwrap_or_default());
-    loop {
-        visit(&trace);
-        match stations.next() {
-            Some(events) if stations.peek().is_some() => trace.pass(events),
-            _ => return,
-        }
-    }
+    parts_area && !is_bare
 }
 
 /// Each ring must stay within the same other rings all the way round, and they the right ones.
 fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
-    let mut stations = Stations::default();
-    for (strand, ring) in shape.strands() {
+    let (outline, mut walk) = (shape.outline(), Walk::new([shape]));
+    for course in outline.courses() {
         interrupt::check();
-        let start = shape
-            .vertices(ring)
-            .find(|&vertex| !is_on_180th_meridian(vertex))
-            .unwrap_or(shape.ray(ring.first_vertex));
-        let count = touches.partition_point(|touch| touch.edge.strand == strand);
+        let (ring, vertices) = (course.strand, outline.vertices(course));
+        let start = *vertices
+            .iter()
+            .find(|&&vertex| !is_on_180th_meridian(vertex))
+            .unwrap_or(&vertices[0]);
+        let count = touches.partition_point(|touch| touch.edge.strand == ring);
         let own = touches.split_off(..count).unwrap_or_default();
         let mut around = own
             .is_empty()
-            .then(|| shape.rings_around(start).without(strand));
+            .then(|| shape.rings_near(start).without(ring));
         for touch in own
-            .chunk_by(|a, b| a.edge == b.edge)
+            .chunk_by(|a, b| a.edge.vertex == b.edge.vertex)
             .map(|on_edge| &on_edge[0])
         {
             let mut crosses = false;
-            visit_stretches(shape, touch.edge, &mut stations, |trace| {
-                let rings = trace.rings_on_left().without(strand);
+            walk.stretches(touch.edge, |trace| {
+                let rings = trace.rings_on_left().without(ring);
                 crosses |= *around.get_or_insert_with(|| rings.clone()) != rings;
             });
             if crosses {
@@ -226,23 +251,19 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
             }
         }
         let around = around.unwrap_or_default();
-        let kin = || {
-            around
-                .iter()
-                .filter(|&other| shape.strand(other).shell == ring.shell)
-        };
-        let is_in_shell = kin().any(|other| other == ring.shell);
-        let own_hole = kin().find(|&other| other != ring.shell);
+        let kin = || around.iter().filter(|other| other.shell == ring.shell);
+        let is_in_shell = kin().any(|other| other.number == ring.shell);
+        let own_hole = kin().find(|other| other.number != ring.shell);
         match (ring.element, own_hole) {
             (Element::Hole, _) if !is_in_shell => return flaw(HOLE_OUTSIDE_SHELL, start),
             (Element::Hole, Some(_)) => return flaw(NESTED_HOLES, start),
             (_, Some(hole)) => {
                 return flaw(
                     HOLE_OUTSIDE_SHELL,
-                    shape.ray(shape.strand(hole).first_vertex),
+                    outline.vertices(&outline.courses()[hole.number as usize])[0],
                 );
             }
-            _ if around.polygons(shape).any(|shell| shell != ring.shell) => {
+            _ if around.polygons().any(|shell| shell != ring.shell) => {
                 return flaw(NESTED_SHELLS, start);
             }
             _ => {}
@@ -253,17 +274,17 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
 
 /// A polygon's rings cut its interior apart if they touch each other in a cycle.
 fn check_connection(shape: &Shape, touches: &[Touch]) -> Checked {
-    let mut leaders: Vec<u32> = (0..shape.strand_count() as u32).collect();
+    let mut leaders: Vec<u32> = (0..shape.outline().courses().len() as u32).collect();
     // For each place in a polygon, the first and the last ring seen there. Rings come in order.
     let mut places = HashMap::<_, [u32; 2]>::new();
     for &Touch { edge, vertex, .. } in touches.iter().filter(|touch| !touch.is_at_cut) {
         interrupt::check();
-        let bits = vertex.0.to_array().map(|value| (value + 0.0).to_bits());
+
         let [first, last] = places
-            .entry((shape.strand(edge.strand).shell, bits))
-            .or_insert([edge.strand; 2]);
-        if std::mem::replace(last, edge.strand) != edge.strand {
-            let [a, b] = [*first, edge.strand].map(|ring| leader(&mut leaders, ring));
+            .entry((edge.strand.shell, vertex.bits()))
+            .or_insert([edge.strand.number; 2]);
+        if std::mem::replace(last, edge.strand.number) != edge.strand.number {
+            let [a, b] = [*first, edge.strand.number].map(|ring| leader(&mut leaders, ring));
             if a == b {
                 return flaw(DISCONNECTED_INTERIOR, vertex);
             }

@@ -1,8 +1,14 @@
 //! Describing and verifying an index, beside writers.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::entry::{Entry, Key, RowId, Tree, cover};
 use super::filter::Match;
-use super::page::{FIXED_BLOCKS, Header, Node, capacity, is_unused};
+use super::node::Node;
+use super::page::{FIXED_BLOCKS, Header, is_unused};
+use super::ranges::Extras;
 use super::sort::{Record, Sorter, Spill};
 use super::store::{Block, Mode, Store, damaged};
 use super::walk::{Reader, Visit};
@@ -32,12 +38,13 @@ fn walk(
     let mut pending = Vec::from(Tree::ALL.map(|tree| (Visit::root(tree, Match::Yes), None)));
     while let Some((visit, link)) = pending.pop() {
         let right = reader.read(store, &visit, true)?;
-        pending.extend(right.map(|right| (right, link)));
+        pending.extend(right.map(|right| (right, link.clone())));
         let Node { header, .. } = reader.node;
         meet(&reader.node, link.as_ref())?;
         if header.level > 0 {
-            pending.extend(reader.node.entries().map(|entry| {
+            pending.extend(reader.node.rows().map(|(entry, keys)| {
                 let link = Link {
+                    keys: Extras::from_slice(keys),
                     parent: header.block,
                     extent: entry.extent,
                     counter: header.counter,
@@ -64,7 +71,7 @@ pub fn summarize<S: Store>(store: &S) -> Result<[Summary; 4]> {
             summary.leaves += 1;
             summary.empty_leaves += u64::from(header.count == 0);
             summary.entries += header.count as u64;
-            summary.room += capacity::<S>(header.tree, 0) as u64;
+            summary.room += header.capacity::<S>() as u64;
         }
         Ok(())
     })?;
@@ -72,8 +79,9 @@ pub fn summarize<S: Store>(store: &S) -> Result<[Summary; 4]> {
 }
 
 /// What a parent said of a child when it was read.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Link {
+    keys: Extras,
     parent: Block,
     extent: Box3,
     counter: u64,
@@ -86,10 +94,22 @@ impl Link {
             level,
             count,
             stamp,
+            columns,
+            is_free,
             ..
         } = child.header;
         let parent = self.parent;
-        if stamp > self.counter {
+        if is_free {
+            Some(format!(
+                "It is free, but its parent, block {parent}, leads to it."
+            ))
+        } else if count > 0
+            && !columns.covers(&self.keys, &columns.cover(level, child.all_extras()))
+        {
+            Some(format!(
+                "Its keys are not all within their ranges in its parent, block {parent}."
+            ))
+        } else if stamp > self.counter {
             Some(format!(
                 "Its stamp is newer than the counter of its parent, block {parent}."
             ))
@@ -115,31 +135,36 @@ impl Link {
         let parent = store.lock(self.parent, Mode::Shared)?;
         node.load(&parent, Header::read(&parent, self.parent)?)?;
         // If the parent has split too, the downlink may be elsewhere, and waits for another check.
-        let Some(downlink) = node.entries().find(|entry| entry.target.block == block) else {
+        let Some((downlink, keys)) = node.rows().find(|(entry, _)| entry.target.block == block)
+        else {
             return Ok(());
         };
         let link = Self {
             extent: downlink.extent,
             counter: node.header.counter,
-            ..*self
+            keys: Extras::from_slice(keys),
+            parent: self.parent,
         };
         let page = store.lock(block, Mode::Shared)?;
-        node.load(&page, Header::expect(&page, block, tree, Some(level))?)?;
+        node.load(
+            &page,
+            Header::expect(store, &page, block, tree, Some(level))?,
+        )?;
         link.fault(&node)
             .map_or(Ok(()), |fault| Err(damaged(block, fault)))
     }
 }
 
 #[derive(Default)]
-struct BlockSet(Vec<u64>);
+pub(super) struct BlockSet(Vec<u64>);
 
 impl BlockSet {
-    fn contains(&self, block: Block) -> bool {
+    pub fn contains(&self, block: Block) -> bool {
         let word = self.0.get(block as usize / 64);
         word.is_some_and(|word| word >> (block % 64) & 1 == 1)
     }
 
-    fn insert(&mut self, block: Block) {
+    pub fn insert(&mut self, block: Block) {
         let word = block as usize / 64;
         self.0.resize(self.0.len().max(word + 1), 0);
         self.0[word] |= 1 << (block % 64);
@@ -149,11 +174,15 @@ impl BlockSet {
 /// Verifies every page and link, and hands each leaf to `meet_leaf`.
 fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
     // A page is linked by the record that first writes it, so those found now must be met below.
+    let is_in_use = |block| -> Result<bool> {
+        let page = store.lock(block, Mode::Shared)?;
+        Ok(!is_unused(&page) && !Header::read(&page, block).is_ok_and(|header| header.is_free))
+    };
     let mut used = BlockSet::default();
     let blocks = store.blocks();
     for block in FIXED_BLOCKS..blocks {
         interrupt::check();
-        if !is_unused(&*store.lock(block, Mode::Shared)?) {
+        if is_in_use(block)? {
             used.insert(block);
         }
     }
@@ -162,7 +191,6 @@ fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
     walk(store, |node, link| {
         let Header {
             block,
-            tree,
             level,
             right,
             stamp,
@@ -174,7 +202,7 @@ fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
         met.insert(block);
         link.map_or(Ok(()), |link| link.verify(store, node))?;
         if stamp > 0 {
-            right_links.push((block, right, tree, level));
+            right_links.push((block, right));
         }
         if level == 0 {
             meet_leaf(node);
@@ -182,20 +210,23 @@ fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
         Ok(())
     })?;
 
-    // Only now, or a damaged page would be blamed on the one that links to it.
-    for (block, right, tree, level) in right_links {
-        interrupt::check();
-        let page = store.lock_existing(right, Mode::Shared);
-        if page.is_none_or(|page| Header::expect(&page, right, tree, Some(level)).is_err()) {
-            let fault = format!("Its right link leads to block {right}, no page of its level.");
-            return Err(damaged(block, fault));
+    // A right link outlives the page that it led to, which may be anything by now.
+    let end = store.blocks();
+    if let Some((block, right)) = right_links.into_iter().find(|&(_, right)| right >= end) {
+        return Err(damaged(
+            block,
+            format!("Its right link leads to block {right}, past the end."),
+        ));
+    }
+    for block in
+        (FIXED_BLOCKS..blocks).filter(|&block| used.contains(block) && !met.contains(block))
+    {
+        // VACUUM may have freed it meanwhile.
+        if is_in_use(block)? {
+            return Err(damaged(block, "No link leads to it."));
         }
     }
-
-    match (FIXED_BLOCKS..blocks).find(|&block| used.contains(block) && !met.contains(block)) {
-        Some(block) => Err(damaged(block, "No link leads to it.")),
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 pub fn check_structure(store: &impl Store) -> Result<()> {
@@ -207,17 +238,19 @@ pub fn check_structure(store: &impl Store) -> Result<()> {
 /// The rows must be those of a snapshot taken before [`RowCheck::start`]. Other entries are no
 /// fault: they belong to rows that the snapshot does not see.
 pub struct RowCheck<S> {
-    entries: Sorter<S>,
-    rows: Sorter<S>,
+    entries: Sorter<S, 8>,
+    rows: Sorter<S, 8>,
 }
 
 /// Sorts by the row's address. In place of that, the entry carries its tree and its leaf.
-fn by_address(entry: Entry, tree: Tree, leaf: Block) -> Record {
+/// A hash stands in for its extras.
+fn by_address(entry: Entry, extras: &[u8], tree: Tree, leaf: Block) -> Record<8> {
     let origin = RowId {
         block: leaf,
         offset: tree as u16,
     };
     Record {
+        extras: FxBuildHasher.hash_one(extras).to_le_bytes(),
         order: u64::from(entry.target.block) << 16 | u64::from(entry.target.offset),
         entry: Entry {
             target: origin,
@@ -231,17 +264,22 @@ impl<S: Spill> RowCheck<S> {
     pub fn start(store: &impl Store, [first, second]: [S; 2], budget: usize) -> Result<Self> {
         let mut entries = Sorter::new(first, budget / 2);
         verify(store, |leaf| {
-            for entry in leaf.entries() {
-                entries.push(by_address(entry, leaf.header.tree, leaf.header.block));
+            for (entry, extras) in leaf.entries().zip(leaf.all_extras()) {
+                entries.push(by_address(
+                    entry,
+                    extras,
+                    leaf.header.tree,
+                    leaf.header.block,
+                ));
             }
         })?;
         let rows = Sorter::new(second, budget / 2);
         Ok(Self { entries, rows })
     }
 
-    pub fn expect(&mut self, key: Key, row: RowId) {
+    pub fn expect(&mut self, key: Key, row: RowId, extras: &[u8]) {
         self.rows
-            .push(by_address(Entry::row(key, row), key.tree(), 0));
+            .push(by_address(Entry::row(key, row), extras, key.tree(), 0));
     }
 
     /// Verifies that each expected row has one entry, with its key.
@@ -251,7 +289,7 @@ impl<S: Spill> RowCheck<S> {
             let address = || format!("({},{})", row.order >> 16, row.order & 0xFFFF);
             while entries.next_if(|entry| entry.order < row.order).is_some() {}
             let mut own = std::iter::from_fn(|| entries.next_if(|entry| entry.order == row.order));
-            let Some(Record { entry, .. }) = own.next() else {
+            let Some(Record { entry, extras, .. }) = own.next() else {
                 return Err(
                     Error::new(SqlState::INDEX_CORRUPTED, "lacks a row of its table")
                         .with_detail(format!("No entry leads to the row at {}.", address()))
@@ -259,6 +297,7 @@ impl<S: Spill> RowCheck<S> {
                 );
             };
             let fault = if entry.extent != row.entry.extent
+                || extras != row.extras
                 || entry.target.offset != row.entry.target.offset
             {
                 "does not match the row"

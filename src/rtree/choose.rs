@@ -2,25 +2,61 @@
 //! Seeger.
 
 use super::entry::RowId;
-use super::extent::{margin, overlap};
-use super::page::{MOST_CHILDREN, Node};
+use super::extent::{around, margin, overlap};
+use super::node::Node;
+use super::page::MOST_CHILDREN;
+use super::ranges::Columns;
 use crate::sphere::Box3;
 
 /// How many of the children that would grow least are tried for overlap.
 const SHORTLIST: usize = 6;
 
-/// The slot of the smallest child that covers `wanted`, or else of one that can grow to cover it
-/// with little new overlap.
-pub fn child(node: &Node, wanted: &Box3, row: RowId) -> usize {
+/// Of two children, the one that would grow less, or else the second.
+pub fn between(node: &Node, [first, second]: [usize; 2], wanted: (&Box3, &[u8])) -> usize {
+    let growth = growth_of_each(node, wanted);
+    if growth[first] < growth[second] {
+        first
+    } else {
+        second
+    }
+}
+
+/// How much each child's margin would have to grow to cover a box and its keys.
+#[inline]
+fn growth_of_each(node: &Node, (wanted, keys): (&Box3, &[u8])) -> [f32; MOST_CHILDREN] {
     let boxes = node.boxes();
-    let mut growth = [0.0f32; MOST_CHILDREN];
-    let growth = &mut growth[..node.header.count];
+    let mut all = [0.0f32; MOST_CHILDREN];
+    let growth = &mut all[..node.header.count];
     let positive = |value: f32| if value > 0.0 { value } else { 0.0 };
     for axis in 0..3 {
         for ((growth, min), max) in growth.iter_mut().zip(boxes.min[axis]).zip(boxes.max[axis]) {
             *growth += positive(min - wanted.min[axis]) + positive(wanted.max[axis] - max);
         }
     }
+    let columns = node.header.columns;
+    if columns.keys > 0 {
+        let ground = margin(&around(node.entries().map(|entry| entry.extent))).max(1e-7);
+        for (key, scale) in columns.scales(1, node.all_extras()).into_iter().enumerate() {
+            let [own, _] = columns.span(1, keys, key);
+            for (growth, extras) in growth.iter_mut().zip(node.all_extras()) {
+                let [least, greatest] = columns.span(1, extras, key);
+                *growth += ground
+                    * Columns::worth(
+                        least.saturating_sub(own) | own.saturating_sub(greatest),
+                        scale,
+                    );
+            }
+        }
+    }
+
+    all
+}
+
+/// The slot of the smallest child that covers `wanted`, or else of one that can grow to cover it
+/// with little new overlap.
+pub fn child(node: &Node, (wanted, keys): (&Box3, &[u8]), row: RowId) -> usize {
+    let (columns, mut growth) = (node.header.columns, growth_of_each(node, (wanted, keys)));
+    let growth = &mut growth[..node.header.count];
     // Equal boxes are drawn by lot, or equal rows would all go to one child, and the room that
     // VACUUM makes in the others would never be used. A table block's rows draw the same lot.
     let lot = |slot| {
@@ -33,6 +69,12 @@ pub fn child(node: &Node, wanted: &Box3, row: RowId) -> usize {
     covering
         .map(|(slot, _)| slot)
         .min_by_key(|&slot| (margin(&node.entry(slot).extent).to_bits(), lot(slot)))
+        .or_else(|| {
+            // Boxes overlap by right where their keys differ.
+            (0..growth.len())
+                .filter(|_| columns.keys > 0)
+                .min_by_key(|&slot| growth[slot].to_bits())
+        })
         .unwrap_or_else(|| least_harmful(node, wanted, growth))
 }
 

@@ -65,6 +65,9 @@ pub(super) struct Entry {
     pub target: RowId,
 }
 
+/// An entry with its [extras](super::ranges).
+pub(super) type Row<'a> = (Entry, &'a [u8]);
+
 impl Entry {
     pub fn row(key: Key, row: RowId) -> Self {
         let extent = match key {

@@ -1,7 +1,8 @@
 //! Every operation on pages of unknown soundness, for the fuzzer and the tests of damage.
 
 use super::filter::{BoxColumns, Filter, Match, PositionColumns, Ruler};
-use super::{Found, Key, MemoryStore, Nearest, RowId, Scope, Search, Store};
+use super::page::Header;
+use super::{Found, Key, MemoryStore, Mode, Nearest, RowId, Scope, Search, Store};
 use super::{check_format, check_structure, extent, insert, summarize, vacuum};
 use crate::error::Result;
 use crate::sphere::Position;
@@ -14,7 +15,13 @@ const SPARE_BLOCKS: usize = 4 * 42;
 /// Every step runs whatever the others find, and the first error is returned. No bytes may make
 /// it panic or hang.
 pub fn exercise_pages(bytes: &[u8]) -> Result<()> {
-    let store: &MemoryStore = &MemoryStore::from_bytes(bytes, SPARE_BLOCKS);
+    let mut store: MemoryStore = MemoryStore::from_bytes(bytes, SPARE_BLOCKS);
+    let root = store
+        .lock(1, Mode::Shared)
+        .and_then(|page| Header::read(&page, 1));
+    store.columns = root.map(|root| root.columns).unwrap_or_default();
+    store.epochs[1] = u64::MAX.into();
+    let (store, extras) = (&store, vec![7; store.columns.width(0)]);
     let row = RowId {
         block: 1,
         offset: 1,
@@ -27,14 +34,14 @@ pub fn exercise_pages(bytes: &[u8]) -> Result<()> {
         Key::Null,
     ];
     let reads = [
-        check_format(store),
+        check_format(store).map(drop),
         check_structure(store),
         summarize(store).map(drop),
         search(store),
         list_nearest(store),
         vacuum(store, |row| row.offset % 2 == 0, || {}).map(drop),
     ];
-    let writes = keys.map(|key| insert(store, key, row));
+    let writes = keys.map(|key| insert(store, key, row, &extras));
     reads.into_iter().chain(writes).collect()
 }
 

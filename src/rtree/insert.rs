@@ -5,20 +5,24 @@
 //! tries with shared locks on inner pages, which is enough for most rows. On meeting a page that
 //! must change, it starts again and locks exclusively from that level down.
 
-use super::entry::{Entry, Key, RowId, Tree, cover};
-use super::page::{Header, Node};
-use super::store::{Block, Mode, Page, Store};
-use super::{choose, extent, split};
+use super::entry::{Entry, Key, Row, RowId, Tree, cover};
+use super::node::Node;
+use super::page::{FIXED_BLOCKS, Header};
+use super::ranges::Extras;
+use super::store::{Block, Mode, Page, Store, damaged};
+use super::{choose, split};
 use crate::error::Result;
 use crate::sphere::Box3;
 
-pub fn insert<S: Store>(store: &S, key: Key, row: RowId) -> Result<()> {
+pub fn insert<S: Store>(store: &S, key: Key, row: RowId, extras: &[u8]) -> Result<()> {
     let entry = Entry::row(key, row);
     let mut descent = Descent {
         store,
         tree: key.tree(),
         entry,
         wanted: cover(key.tree(), 0, [entry]),
+        extras,
+        keys: store.columns().cover(0, std::iter::once(extras)),
         exclusive_from: 0,
         node: Node::default(),
     };
@@ -40,6 +44,9 @@ struct Descent<'a, S> {
     entry: Entry,
     /// What every box above the entry must cover.
     wanted: Box3,
+    extras: &'a [u8],
+    /// What the extras of every downlink above the entry must cover.
+    keys: Extras,
     /// Pages at this level and below are locked exclusively.
     exclusive_from: u8,
     node: Node,
@@ -61,72 +68,99 @@ impl<'a, S: Store> Descent<'a, S> {
         while let Some(below) = page.header.level.checked_sub(1) {
             let may_change = page.header.level <= self.exclusive_from;
             self.node.load(&page.lock, page.header)?;
-            let mut slot = choose::child(&self.node, &self.wanted, self.entry.target);
-            let mut downlink = self.node.entry(slot);
-            if !may_change && !downlink.extent.contains(&self.wanted) {
+            let mut slot = choose::child(&self.node, (&self.wanted, &self.keys), self.entry.target);
+            let mut downlink = Downlink(
+                self.node.entry(slot),
+                Extras::from_slice(self.node.extras(slot)),
+            );
+            if !may_change && !self.is_within(&downlink) {
                 return Ok(Some(page.header.level));
             }
-
             let mode = if below <= self.exclusive_from {
                 Mode::Exclusive
             } else {
                 Mode::Shared
             };
-            let mut child = self.lock(downlink.target.block, Some(below), mode)?;
+            let mut child = self.lock(downlink.0.target.block, Some(below), mode)?;
             if child.header.is_full::<S>() {
                 if !may_change {
                     return Ok(Some(page.header.level));
                 }
                 (slot, downlink, child) = self.split_child(&mut page, slot, child)?;
             }
-            if !downlink.extent.contains(&self.wanted) {
+            if !self.is_within(&downlink) {
                 // The child is held, so no split can shrink this box again before the entry is in.
-                downlink.extent = downlink.extent.union(&self.wanted);
+                downlink.0.extent = downlink.0.extent.union(&self.wanted);
+                downlink.1 = page.header.columns.grown(&downlink.1, &self.keys);
                 self.store
-                    .patch(&mut page.lock, &page.header.replacing(slot, &downlink));
+                    .patch(&mut page.lock, &page.header.replacing(slot, downlink.row()));
             }
             page = child;
         }
-
-        self.store
-            .patch(&mut page.lock, &page.header.appending(&self.entry));
+        self.store.patch(
+            &mut page.lock,
+            &page.header.appending((self.entry, self.extras)),
+        );
         Ok(None)
+    }
+
+    fn is_within(&self, Downlink(entry, extras): &Downlink) -> bool {
+        entry.extent.contains(&self.wanted) && self.store.columns().covers(extras, &self.keys)
     }
 
     fn lock(&self, block: Block, level: Option<u8>, mode: Mode) -> Result<Held<'a, S>> {
         let lock = self.store.lock(block, mode)?;
-        let header = Header::expect(&lock, block, self.tree, level)?;
+        let header = Header::expect(self.store, &lock, block, self.tree, level)?;
+        if header.is_free {
+            return Err(damaged(block, "It is free, but a link leads to it."));
+        }
         Ok(Held { lock, header })
     }
 
-    fn halves(&mut self, full: &Held<'a, S>) -> Result<[Half; 2]> {
-        self.node.load(&full.lock, full.header)?;
-        let mut low: Vec<Entry> = self.node.entries().collect();
-        let cut = split::divide(&mut low);
+    /// Divides a full page. The node at hand must be its parent, or itself if it has none.
+    fn halves<'n>(&self, full: &'n Node) -> [Half<'n>; 2] {
+        let mut low: Vec<Row> = full.rows().collect();
+        let cut = split::divide(&mut low, full.header.level, &self.node, &self.keys);
         let high = low.split_off(cut);
-        Ok([low, high].map(|entries| Half {
+        [low, high].map(|entries| Half {
             header: Header {
                 count: entries.len(),
                 ..full.header
             },
             entries,
-        }))
+        })
+    }
+
+    /// Gives `half` a block of its own: a free one that no reader can be on its way to, or a new one.
+    fn place(&self, half: &mut Half) -> S::Lock<'a> {
+        let offered = std::iter::from_fn(|| self.store.take_offered()).find_map(|(block, lock)| {
+            let old = Header::read(&lock, block).ok()?;
+            let is_usable =
+                block >= FIXED_BLOCKS && old.is_free && self.store.has_passed(old.epoch());
+            is_usable.then_some((old.counter + 1, (block, lock)))
+        });
+        let (counter, (block, lock)) = offered.unwrap_or_else(|| (0, self.store.extend()));
+        (half.header.block, half.header.counter) = (block, half.header.counter.max(counter));
+        // Nobody still needs a link to what this block was.
+        if half.header.right == block {
+            (half.header.right, half.header.stamp) = (0, 0);
+        }
+        lock
     }
 
     /// Moves the root's entries down into two new pages. Both inherit its counter, since its
     /// children's stamps are compared with theirs from now on.
     fn split_root(&mut self, root: &mut Held<'a, S>) -> Result<()> {
-        let [mut left, mut right] = self.halves(root)?;
-        let (mut left_lock, mut right_lock);
-        (left.header.block, left_lock) = self.store.extend();
-        (right.header.block, right_lock) = self.store.extend();
+        self.node.load(&root.lock, root.header)?;
+        let [mut left, mut right] = self.halves(&self.node);
+        let (mut left_lock, mut right_lock) = (self.place(&mut left), self.place(&mut right));
         root.header.level += 1;
         root.header.counter += 1;
         root.header.count = 2;
         let header = root.header;
         self.store
             .write([&mut root.lock, &mut left_lock, &mut right_lock], |pages| {
-                header.fill(pages[0], [left.downlink(), right.downlink()]);
+                header.fill(pages[0], [left.downlink().row(), right.downlink().row()]);
                 left.write(pages[1]);
                 right.write(pages[2]);
             });
@@ -140,57 +174,83 @@ impl<'a, S: Store> Descent<'a, S> {
         parent: &mut Held<'a, S>,
         slot: usize,
         mut child: Held<'a, S>,
-    ) -> Result<(usize, Entry, Held<'a, S>)> {
+    ) -> Result<(usize, Downlink, Held<'a, S>)> {
+        let mut full = Node::default();
+        full.load(&child.lock, child.header)?;
         // The right half keeps the old stamp, link and counter: a scan that has yet to learn of
         // an earlier split goes on through it.
-        let [mut left, mut right] = self.halves(&child)?;
-        let mut right_lock;
-        (right.header.block, right_lock) = self.store.extend();
+        let [mut left, mut right] = self.halves(&full);
+        let mut right_lock = self.place(&mut right);
         parent.header.counter += 1;
         left.header.stamp = parent.header.counter;
         left.header.right = right.header.block;
         left.header.counter += 1;
-
         let header = parent.header;
-        let links = [left.downlink(), right.downlink()];
+        let [left_link, right_link] = [left.downlink(), right.downlink()];
         self.store.write(
             [&mut parent.lock, &mut child.lock, &mut right_lock],
             |pages| {
                 header.write(pages[0]);
-                header.replacing(slot, &links[0]).apply(pages[0]);
-                header.appending(&links[1]).apply(pages[0]);
+                header.replacing(slot, left_link.row()).apply(pages[0]);
+                header.appending(right_link.row()).apply(pages[0]);
                 left.write(pages[1]);
                 right.write(pages[2]);
             },
         );
         parent.header.count += 1;
+        self.node.load(&parent.lock, parent.header)?;
+        let slots = [slot, header.count];
+        Ok(
+            match choose::between(&self.node, slots, (&self.wanted, &self.keys)) == slot {
+                true => (
+                    slot,
+                    left_link,
+                    Held {
+                        lock: child.lock,
+                        header: left.header,
+                    },
+                ),
+                false => (
+                    header.count,
+                    right_link,
+                    Held {
+                        lock: right_lock,
+                        header: right.header,
+                    },
+                ),
+            },
+        )
+    }
+}
 
-        let growth = |link: &Entry| {
-            extent::margin(&link.extent.union(&self.wanted)) - extent::margin(&link.extent)
-        };
-        let (slot, link, lock, header) = if growth(&links[0]) < growth(&links[1]) {
-            (slot, links[0], child.lock, left.header)
-        } else {
-            (header.count, links[1], right_lock, right.header)
-        };
-        Ok((slot, link, Held { lock, header }))
+struct Downlink(Entry, Extras);
+
+impl Downlink {
+    fn row(&self) -> Row<'_> {
+        (self.0, &self.1)
     }
 }
 
 /// One of the two pages that a split writes.
-struct Half {
+struct Half<'a> {
     header: Header,
-    entries: Vec<Entry>,
+    entries: Vec<Row<'a>>,
 }
 
-impl Half {
-    fn downlink(&self) -> Entry {
-        let extent = cover(
-            self.header.tree,
-            self.header.level,
-            self.entries.iter().copied(),
-        );
-        Entry::downlink(extent, self.header.block)
+impl Half<'_> {
+    fn downlink(&self) -> Downlink {
+        let Header {
+            tree,
+            level,
+            block,
+            columns,
+            ..
+        } = self.header;
+        let extent = cover(tree, level, self.entries.iter().map(|row| row.0));
+        Downlink(
+            Entry::downlink(extent, block),
+            columns.cover(level, self.entries.iter().map(|row| row.1)),
+        )
     }
 
     fn write(&self, page: &mut Page) {

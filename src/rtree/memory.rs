@@ -1,9 +1,10 @@
 //! Pages and temporary files in plain memory, for tests and fuzzing.
 
 use std::ops::Deref;
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{OnceLock, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::{Mutex, OnceLock, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+use super::ranges::Columns;
 use super::sort::{CHUNK_BYTES, Spill};
 use super::store::{Block, Mode, PAGE_BYTES, Page, Store};
 
@@ -13,6 +14,10 @@ const UNPOISONED: &str = "no thread panics under a lock";
 pub struct MemoryStore<const MOST: usize = { usize::MAX }> {
     pages: Vec<OnceLock<Box<RwLock<Page>>>>,
     blocks: AtomicU32,
+    pub columns: Columns,
+    /// The epoch now, and that in which the oldest reader began. Tests move them.
+    pub epochs: [AtomicU64; 2],
+    offered: Mutex<Vec<Block>>,
 }
 
 impl<const MOST: usize> MemoryStore<MOST> {
@@ -21,6 +26,9 @@ impl<const MOST: usize> MemoryStore<MOST> {
         Self {
             pages: std::iter::repeat_with(OnceLock::new).take(limit).collect(),
             blocks: AtomicU32::new(0),
+            columns: Columns::default(),
+            epochs: [1, 0].map(AtomicU64::new),
+            offered: Mutex::default(),
         }
     }
 
@@ -86,6 +94,34 @@ impl<const MOST: usize> Store for MemoryStore<MOST> {
     fn extend(&self) -> (Block, MemoryLock<'_>) {
         let block = self.blocks.fetch_add(1, Ordering::SeqCst);
         (block, self.locked(block, Mode::Exclusive))
+    }
+
+    fn columns(&self) -> Columns {
+        self.columns
+    }
+
+    fn epoch(&self) -> u64 {
+        self.epochs[0].load(Ordering::SeqCst)
+    }
+
+    fn has_passed(&self, epoch: u64) -> bool {
+        epoch < self.epochs[1].load(Ordering::SeqCst)
+    }
+
+    fn may_hold_links_from(&self, _: u64) -> bool {
+        false
+    }
+
+    fn offer(&self, block: Block) {
+        self.offered.lock().expect(UNPOISONED).push(block);
+    }
+
+    fn take_offered(&self) -> Option<(Block, MemoryLock<'_>)> {
+        let block = self.offered.lock().expect(UNPOISONED).pop()?;
+        Some((
+            block,
+            MemoryLock::Exclusive(self.pages[block as usize].get()?.try_write().ok()?),
+        ))
     }
 
     fn write<'a, const N: usize>(

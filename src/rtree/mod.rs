@@ -6,7 +6,9 @@ mod entry;
 mod extent;
 mod store;
 
+mod node;
 pub mod page;
+pub mod ranges;
 
 mod meta;
 
@@ -22,6 +24,7 @@ mod search;
 mod walk;
 
 mod check;
+mod marks;
 mod vacuum;
 
 mod exercise;
@@ -31,12 +34,13 @@ pub use check::{RowCheck, Summary, check_structure, summarize};
 pub use entry::{Key, RowId, Tree};
 pub use exercise::exercise_pages;
 pub use insert::insert;
+pub use marks::{Leaf, mark_dead};
 pub use memory::{MemoryLock, MemorySpill, MemoryStore};
 pub use meta::{FORMAT_VERSION, check_format, create};
 pub use nearest::{Nearest, Neighbour};
 pub use pack::Loader;
-pub use search::{Found, Scope, Search};
+pub use search::{Found, Hit, Scope, Search};
 pub use sort::{CHUNK_BYTES, Spill};
 pub use store::{Block, Mode, PAGE_BYTES, Page, Patch, Store, damaged};
 pub use vacuum::{Swept, vacuum};
-pub use walk::Visit;
+pub use walk::{Sieve, Visit};

@@ -8,10 +8,11 @@ use std::collections::BinaryHeap;
 
 use super::entry::RowId;
 use super::filter::{Filter, Match, Ruler};
+use super::marks::Leaf;
 use super::page::Header;
 use super::search::Scope;
 use super::store::Store;
-use super::walk::{Reader, Visit};
+use super::walk::{Reader, Sieve, Visit};
 use crate::error::Result;
 
 /// An open page keeps the least rank of every sixteenth entry, so finding the next is short.
@@ -28,6 +29,7 @@ pub struct Neighbour {
     pub row: RowId,
     /// `Yes` or `Maybe`.
     pub answer: Match,
+    pub leaf: Leaf,
 }
 
 struct OpenPage {
@@ -103,6 +105,10 @@ impl Nearest {
         self.free.extend(0..self.pages.len());
     }
 
+    pub fn sieve(&mut self) -> &mut Sieve {
+        &mut self.reader.sieve
+    }
+
     /// The next row, if its distance may be under `limit` metres.
     ///
     /// Rows without a distance come last, and only when `limit` is `None`: EMPTY, NULL, and all
@@ -140,7 +146,11 @@ impl Nearest {
             let (header, row, answer) = (page.header, page.targets[slot], page.answers[slot]);
             self.enqueue(place);
             if level == 0 {
-                return Ok(Some(Neighbour { row, answer }));
+                return Ok(Some(Neighbour {
+                    row,
+                    answer,
+                    leaf: Leaf::of(&header),
+                }));
             }
             let child = Visit::child(&header, row.block, answer);
             self.open(store, filter, ruler.as_deref_mut(), child)?;

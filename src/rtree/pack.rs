@@ -6,22 +6,23 @@
 //! meets neighbours together. Each level's downlinks are packed in the same way.
 
 use super::entry::{Entry, Key, RowId, Tree, cover};
-use super::page::{Header, capacity};
+use super::page::Header;
 use super::sort::{Record, Sorter, Spill};
-use super::store::{Mode, Store};
+use super::store::{Block, Mode, Store};
 use super::{extent, meta};
 use crate::error::Result;
 use crate::interrupt;
-use crate::sphere::curve;
+use crate::sphere::{Box3, curve};
 
 /// Inner pages keep this much whatever the leaves do: they are few, and height costs every scan.
 const INNER_FILL_PERCENT: usize = 90;
 
-pub struct Loader<S> {
-    sorter: Sorter<S>,
+/// `W` is at least the bytes of a row's extras, and of a downlink's.
+pub struct Loader<S, const W: usize = 0> {
+    sorter: Sorter<S, W>,
 }
 
-impl<S: Spill> Loader<S> {
+impl<S: Spill, const W: usize> Loader<S, W> {
     /// Sorting takes `budget` bytes of memory, or 20 MB if that is more.
     pub fn new(spill: S, budget: usize) -> Self {
         Self {
@@ -30,14 +31,14 @@ impl<S: Spill> Loader<S> {
     }
 
     #[inline]
-    pub fn push(&mut self, key: Key, row: RowId) {
+    pub fn push(&mut self, key: Key, row: RowId, extras: &[u8]) {
         let entry = Entry::row(key, row);
         let place = match key.tree().is_spatial() {
             true => curve::key(&entry.extent),
             false => u64::from(row.block) << 16 | u64::from(row.offset),
         };
         let order = (key.tree() as u64) << curve::KEY_BITS | place;
-        self.sorter.push(Record { order, entry });
+        self.sorter.push(Record::new(order, entry, extras));
     }
 
     /// Writes the index into a store of no blocks, and tells `progress` how many rows are done.
@@ -75,22 +76,26 @@ impl<S: Spill> Loader<S> {
     }
 }
 
-struct Packer<'a, S> {
+struct Packer<'a, S, const W: usize> {
     store: &'a S,
     tree: Tree,
     fill_percent: usize,
     /// The entries that wait for a page, from the leaves up.
-    levels: Vec<Vec<Record>>,
+    levels: Vec<Vec<Record<W>>>,
 }
 
-impl<S: Store> Packer<'_, S> {
+impl<S: Store, const W: usize> Packer<'_, S, W> {
     fn per_page(&self, level: usize) -> usize {
         let percent = if level == 0 {
             self.fill_percent
         } else {
             INNER_FILL_PERCENT
         };
-        (capacity::<S>(self.tree, level as u8) * percent / 100).max(2)
+        (self.header(level, 0).capacity::<S>() * percent / 100).max(2)
+    }
+
+    fn header(&self, level: usize, block: Block) -> Header {
+        Header::new(self.tree, level as u8, block, self.store.columns())
     }
 
     /// As many entries as one page of the next level leads to.
@@ -107,38 +112,79 @@ impl<S: Store> Packer<'_, S> {
         }
         let mut records = std::mem::take(&mut self.levels[level]);
         let pages = records.len().div_ceil(self.per_page(level));
-        self.halve(level, &mut records, pages);
+        let columns = self.store.columns();
+        let ground = extent::margin(&Self::spread(&records));
+        self.halve(
+            level,
+            &mut records,
+            pages,
+            &mut vec![ground * columns.weight(); columns.keys.into()],
+        );
         records.clear();
         self.levels[level] = records;
     }
 
-    fn halve(&mut self, level: usize, records: &mut [Record], pages: usize) {
+    fn spread(records: &[Record<W>]) -> Box3 {
+        extent::around(
+            records
+                .iter()
+                .map(|record| extent::at(record.entry.extent.centre())),
+        )
+    }
+
+    /// `widths` says what each key's range here is worth as a margin. It halves with the rows, so
+    /// how the values are spread makes no difference.
+    fn halve(&mut self, level: usize, records: &mut [Record<W>], pages: usize, widths: &mut [f32]) {
         interrupt::check();
         if pages == 1 {
             return self.write_page(level, records);
         }
-        let centre = |record: &Record| record.entry.extent.centre();
-        let spread = extent::around(records.iter().map(|record| extent::at(centre(record))));
-        let axis = curve::greatest_axis(extent::sides(&spread));
+        let (spread, columns) = (Self::spread(records), self.store.columns());
         let middle = records.len() * (pages / 2) / pages;
-        let place = |record: &Record| record.entry.extent.min[axis] + record.entry.extent.max[axis];
-        records.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
+        let least = |record: &Record<W>, key| columns.span(level as u8, &record.extras, key)[0];
+        let differs = |&key: &usize| {
+            records
+                .iter()
+                .any(|record| least(record, key) != least(&records[0], key))
+        };
+        let wide = (0..widths.len())
+            .filter(|&key| widths[key] >= extent::margin(&spread))
+            .filter(differs);
+        let key = wide.max_by(|&a, &b| widths[a].total_cmp(&widths[b]));
+        if let Some(key) = key {
+            records.select_nth_unstable_by_key(middle, |record| least(record, key));
+            widths[key] /= 2.0;
+        } else {
+            let axis = curve::greatest_axis(extent::sides(&spread));
+            let place =
+                |record: &Record<W>| record.entry.extent.min[axis] + record.entry.extent.max[axis];
+            records.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
+        }
         let (low, high) = records.split_at_mut(middle);
-        self.halve(level, low, pages / 2);
-        self.halve(level, high, pages - pages / 2);
+        self.halve(level, low, pages / 2, widths);
+        self.halve(level, high, pages - pages / 2, widths);
+        key.into_iter().for_each(|key| widths[key] *= 2.0);
     }
 
-    fn write_page(&mut self, level: usize, records: &mut [Record]) {
+    fn write_page(&mut self, level: usize, records: &mut [Record<W>]) {
         records.sort_unstable_by_key(|record| record.order);
-        let entries = records.iter().map(|record| record.entry);
+        let entries = records
+            .iter()
+            .map(|record| (record.entry, &record.extras[..]));
         let (block, mut lock) = self.store.extend();
-        let header = Header::new(self.tree, level as u8, block);
+        let header = self.header(level, block);
         self.store
             .write([&mut lock], |[page]| header.fill(page, entries.clone()));
-        self.levels[level + 1].push(Record {
-            order: records[records.len() / 2].order,
-            entry: Entry::downlink(cover(self.tree, header.level, entries), block),
-        });
+        let downlink = Entry::downlink(
+            cover(self.tree, header.level, entries.clone().map(|row| row.0)),
+            block,
+        );
+        let keys = header.columns.cover(header.level, entries.map(|row| row.1));
+        self.levels[level + 1].push(Record::new(
+            records[records.len() / 2].order,
+            downlink,
+            &keys,
+        ));
     }
 
     fn finish(mut self) -> Result<()> {
@@ -147,8 +193,10 @@ impl<S: Store> Packer<'_, S> {
             self.flush(level);
             level += 1;
         }
-        let header = Header::new(self.tree, level as u8, self.tree.root());
-        let entries = self.levels[level].iter().map(|record| record.entry);
+        let header = self.header(level, self.tree.root());
+        let entries = self.levels[level]
+            .iter()
+            .map(|record| (record.entry, &record.extras[..]));
         let mut root = self.store.lock(header.block, Mode::Exclusive)?;
         self.store
             .write([&mut root], |[page]| header.fill(page, entries));

@@ -5,15 +5,19 @@
 
 use std::array::from_fn;
 
-use super::entry::{Entry, RowId, Tree, placeless};
-use super::extent;
-use super::filter::{BoxColumns, PositionColumns};
-use super::store::{Block, PAGE_BYTES, Page, Patch, Store, damaged, set_field};
+use super::entry::{Row, Tree};
+use super::ranges::Columns;
+use super::store::{Block, PAGE_BYTES, Page, Patch, Store, damaged, reused, set_field};
 use crate::error::Result;
-use crate::sphere::Box3;
 
 const MARK: u16 = 0xA701;
+/// A page that has left its tree, and waits to be used again.
+const FREE_MARK: u16 = 0xA7FE;
 const COUNT_AT: usize = 4;
+/// In an entry's offset: no snapshot can see its row.
+pub(super) const IS_DEAD: u16 = 1 << 15;
+/// A counter's bits above these say when its block was last freed.
+const EPOCH_SHIFT: u32 = 16;
 const HEADER_BYTES: usize = 32;
 
 /// The metapage and the roots come first, and no link leads to them.
@@ -22,77 +26,70 @@ pub const FIXED_BLOCKS: Block = 5;
 /// More than any tree of 2³² pages reaches.
 const LEVELS: u8 = 40;
 
-/// Boxes stay within the unit cube but for their margins.
-const COORDINATE_LIMIT: f32 = 2.0;
-
-/// Rounding moves a position's squared length from 1 by under 4e-7. Most damage moves it further.
-const SPHERE_TOLERANCE: f32 = 1e-6;
-
-/// No table block has more line pointers.
-const OFFSET_LIMIT: u16 = 2048;
-
-pub const MOST_CHILDREN: usize = Layout::INNER.capacity;
+pub const MOST_CHILDREN: usize = Layout::new(6, 4, 0).capacity;
 
 const _: () = assert!(
-    Layout::INNER.capacity == 290
-        && Layout::POINTS.capacity == 452
-        && Layout::BOXES.capacity == 271
-        && Layout::ROWS.capacity == 1356
+    MOST_CHILDREN == 290
+        && Layout::new(3, 6, 0).capacity == 452
+        && Layout::new(6, 6, 0).capacity == 271
+        && Layout::new(0, 6, 0).capacity == 1356
 );
 
-/// The columns of a page: coordinates, then blocks, then offsets if it is a leaf.
+/// The columns of a page: coordinates, then blocks, then offsets if it is a leaf, then extras.
 #[derive(Clone, Copy)]
-struct Layout {
-    coordinates: usize,
+pub(super) struct Layout {
+    pub coordinates: usize,
     capacity: usize,
+    /// Where the extras start, and how many bytes each entry has there.
+    pub extras: usize,
+    pub width: usize,
 }
 
 impl Layout {
-    const INNER: Self = Self::new(6, 4);
-    const POINTS: Self = Self::new(3, 6);
-    const BOXES: Self = Self::new(6, 6);
-    const ROWS: Self = Self::new(0, 6);
-
-    const fn new(coordinates: usize, target_bytes: usize) -> Self {
+    const fn new(coordinates: usize, target_bytes: usize, width: usize) -> Self {
+        let capacity = (PAGE_BYTES - HEADER_BYTES) / (4 * coordinates + target_bytes + width);
         Self {
             coordinates,
-            capacity: (PAGE_BYTES - HEADER_BYTES) / (4 * coordinates + target_bytes),
+            capacity,
+            extras: HEADER_BYTES + capacity * (4 * coordinates + target_bytes),
+            width,
         }
     }
 
-    fn of(tree: Tree, level: u8) -> Self {
-        match tree {
-            _ if level > 0 => Self::INNER,
-            Tree::Points => Self::POINTS,
-            Tree::Shapes => Self::BOXES,
-            Tree::Empties | Tree::Nulls => Self::ROWS,
-        }
+    #[inline]
+    fn of(tree: Tree, level: u8, columns: Columns) -> Self {
+        let width = columns.width(level);
+        Self::new(
+            coordinates(tree, level),
+            if level > 0 { 4 } else { 6 },
+            width,
+        )
     }
 
-    fn column(self, number: usize) -> usize {
+    pub(super) fn column(self, number: usize) -> usize {
         HEADER_BYTES + 4 * self.capacity * number
     }
 
-    fn blocks(self) -> usize {
+    pub(super) fn blocks(self) -> usize {
         self.column(self.coordinates)
     }
 
-    fn offsets(self) -> usize {
+    pub(super) fn offsets(self) -> usize {
         self.column(self.coordinates + 1)
     }
 }
 
-/// The entries that fit a page.
-pub(super) fn capacity<S: Store>(tree: Tree, level: u8) -> usize {
-    Layout::of(tree, level).capacity.min(S::MOST_ENTRIES)
+#[inline]
+pub(super) fn coordinates(tree: Tree, level: u8) -> usize {
+    match tree {
+        Tree::Points if level == 0 => 3,
+        Tree::Empties | Tree::Nulls if level == 0 => 0,
+        _ => 6,
+    }
 }
 
 pub(super) fn field<const N: usize>(page: &Page, at: usize) -> [u8; N] {
     from_fn(|byte| page[at + byte])
-}
-
-fn column<const N: usize>(page: &Page, at: usize, count: usize) -> &[[u8; N]] {
-    page[at..at + N * count].as_chunks().0
 }
 
 /// Whether a block was added but never written, as a crash or an error in a split can leave it.
@@ -113,11 +110,16 @@ pub struct Header {
     pub stamp: u64,
     /// Rises when a child of an inner page splits, and when entries leave a page.
     pub counter: u64,
+    pub columns: Columns,
+    /// It has no entries and no downlink. Its right link still serves scans that are on their way.
+    pub is_free: bool,
 }
 
 impl Header {
-    pub(super) fn new(tree: Tree, level: u8, block: Block) -> Self {
+    pub(super) fn new(tree: Tree, level: u8, block: Block, columns: Columns) -> Self {
         Self {
+            columns,
+            is_free: false,
             tree,
             level,
             count: 0,
@@ -130,13 +132,19 @@ impl Header {
 
     pub fn read(page: &Page, block: Block) -> Result<Self> {
         let tree = Tree::ALL.get(usize::from(page[2]));
-        let (MARK, Some(&tree)) = (u16::from_le_bytes(field(page, 0)), tree) else {
+        let (mark @ (MARK | FREE_MARK), Some(&tree)) = (u16::from_le_bytes(field(page, 0)), tree)
+        else {
             return Err(damaged(block, "It is not a tree page."));
         };
         let header = Self {
             tree,
             level: page[3],
-            count: u32::from_le_bytes(field(page, COUNT_AT)) as usize,
+            count: u16::from_le_bytes(field(page, COUNT_AT)).into(),
+            columns: Columns {
+                keys: page[6],
+                payload: page[7],
+            },
+            is_free: mark == FREE_MARK,
             block: u32::from_le_bytes(field(page, 8)),
             right: u32::from_le_bytes(field(page, 12)),
             stamp: u64::from_le_bytes(field(page, 16)),
@@ -149,15 +157,46 @@ impl Header {
     }
 
     /// Reads a page that a link says is of `tree`, and at `level` unless it is the root.
-    pub(super) fn expect(page: &Page, block: Block, tree: Tree, level: Option<u8>) -> Result<Self> {
+    pub(super) fn expect(
+        store: &impl Store,
+        page: &Page,
+        block: Block,
+        tree: Tree,
+        level: Option<u8>,
+    ) -> Result<Self> {
         let header = Self::read(page, block)?;
+        if level.is_some()
+            && !header.is_free
+            && header.epoch() > 0
+            && store.may_hold_links_from(header.epoch())
+        {
+            return Err(reused(block));
+        }
         if header.tree != tree || level.is_some_and(|level| level != header.level) {
             return Err(damaged(
                 block,
                 "It is not of the tree and level that its link implies.",
             ));
         }
+        if header.columns != store.columns() {
+            return Err(damaged(block, "It has other columns than its index."));
+        }
         Ok(header)
+    }
+
+    /// No earlier than the [`Store::epoch`] at which this block was last freed.
+    pub(super) fn epoch(&self) -> u64 {
+        self.counter >> EPOCH_SHIFT
+    }
+
+    /// The header with which the page leaves its tree.
+    pub(super) fn freed(self, epoch: u64) -> Self {
+        Self {
+            is_free: true,
+            count: 0,
+            counter: (self.counter + 1).max(epoch << EPOCH_SHIFT),
+            ..self
+        }
     }
 
     fn fault(&self, block: Block) -> Option<&'static str> {
@@ -165,7 +204,12 @@ impl Header {
             Some("It holds the contents of another block.")
         } else if self.level >= LEVELS {
             Some("Its level is impossible.")
-        } else if self.count > self.layout().capacity || (self.level > 0 && self.count == 0) {
+        } else if !self.columns.is_sound() {
+            Some("Its columns are impossible.")
+        } else if self.count > self.layout().capacity
+            || (self.is_free && self.count > 0)
+            || (self.level > 0 && self.count == 0 && !self.is_free)
+        {
             Some("Its number of entries is impossible.")
         } else if self.stamp > 0 && (self.right < FIXED_BLOCKS || self.right == block) {
             Some("Its right link is impossible.")
@@ -176,18 +220,28 @@ impl Header {
         }
     }
 
-    fn layout(&self) -> Layout {
-        Layout::of(self.tree, self.level)
+    pub(super) fn layout(&self) -> Layout {
+        Layout::of(self.tree, self.level, self.columns)
+    }
+
+    /// The entries that fit the page.
+    pub(super) fn capacity<S: Store>(&self) -> usize {
+        self.layout().capacity.min(S::MOST_ENTRIES)
     }
 
     pub(super) fn is_full<S: Store>(&self) -> bool {
-        self.count >= capacity::<S>(self.tree, self.level)
+        self.count >= self.capacity::<S>()
     }
 
     pub fn write(&self, page: &mut Page) {
-        set_field(page, 0, &MARK.to_le_bytes());
+        set_field(
+            page,
+            0,
+            &if self.is_free { FREE_MARK } else { MARK }.to_le_bytes(),
+        );
         set_field(page, 2, &[self.tree as u8, self.level]);
-        set_field(page, COUNT_AT, &(self.count as u32).to_le_bytes());
+        set_field(page, COUNT_AT, &(self.count as u16).to_le_bytes());
+        set_field(page, 6, &[self.columns.keys, self.columns.payload]);
         set_field(page, 8, &self.block.to_le_bytes());
         set_field(page, 12, &self.right.to_le_bytes());
         set_field(page, 16, &self.stamp.to_le_bytes());
@@ -196,8 +250,16 @@ impl Header {
 
     /// Calls `set` with the offset and the bytes of each field of an entry.
     #[inline]
-    fn encode(&self, slot: usize, entry: &Entry, mut set: impl FnMut(usize, &[u8])) {
-        let layout = self.layout();
+    fn encode(
+        &self,
+        layout: &Layout,
+        slot: usize,
+        (entry, extras): Row,
+        mut set: impl FnMut(usize, &[u8]),
+    ) {
+        if layout.width > 0 {
+            set(layout.extras + layout.width * slot, &extras[..layout.width]);
+        }
         let corners = [entry.extent.min, entry.extent.max];
         for (number, value) in corners.as_flattened()[..layout.coordinates]
             .iter()
@@ -218,174 +280,32 @@ impl Header {
     }
 
     /// The change that overwrites one entry of the page that has this header.
-    pub(super) fn replacing(&self, slot: usize, entry: &Entry) -> Patch {
+    pub(super) fn replacing(&self, slot: usize, entry: Row) -> Patch {
         let mut patch = Patch::default();
-        self.encode(slot, entry, |at, bytes| patch.set(at, bytes));
+        self.encode(&self.layout(), slot, entry, |at, bytes| {
+            patch.set(at, bytes)
+        });
         patch
     }
 
     /// The change that adds an entry to a page that has room.
-    pub(super) fn appending(&self, entry: &Entry) -> Patch {
+    pub(super) fn appending(&self, entry: Row) -> Patch {
         let mut patch = self.replacing(self.count, entry);
-        patch.set(COUNT_AT, &(self.count as u32 + 1).to_le_bytes());
+        patch.set(COUNT_AT, &(self.count as u16 + 1).to_le_bytes());
         patch
     }
 
     /// Writes a whole page. Unused slots are zeros, so that no deleted row lingers.
-    pub(super) fn fill(mut self, page: &mut Page, entries: impl IntoIterator<Item = Entry>) {
+    pub(super) fn fill<'a>(mut self, page: &mut Page, entries: impl IntoIterator<Item = Row<'a>>) {
+        let layout = self.layout();
         page.fill(0);
         self.count = 0;
         for entry in entries {
-            self.encode(self.count, &entry, |at, bytes| set_field(page, at, bytes));
+            self.encode(&layout, self.count, entry, |at, bytes| {
+                set_field(page, at, bytes)
+            });
             self.count += 1;
         }
         self.write(page);
     }
-}
-
-/// A page's entries, copied out so that its lock can go. Its buffers serve page after page.
-pub(super) struct Node {
-    pub header: Header,
-    /// Column after column, each as long as there are entries.
-    coordinates: Vec<f32>,
-    blocks: Vec<Block>,
-    offsets: Vec<u16>,
-}
-
-impl Default for Node {
-    fn default() -> Self {
-        Self {
-            header: Header::new(Tree::Points, 0, 0),
-            coordinates: Vec::new(),
-            blocks: Vec::new(),
-            offsets: Vec::new(),
-        }
-    }
-}
-
-impl Node {
-    pub fn load(&mut self, page: &Page, header: Header) -> Result<()> {
-        self.load_targets(page, header)?;
-        let layout = header.layout();
-        self.coordinates.reserve(layout.coordinates * header.count);
-        for number in 0..layout.coordinates {
-            let values = column(page, layout.column(number), header.count);
-            self.coordinates
-                .extend(values.iter().map(|&bytes| f32::from_le_bytes(bytes)));
-        }
-        let sound = if self.holds_positions() {
-            let [xs, ys, zs] = self.positions().0;
-            let squares = xs
-                .iter()
-                .zip(ys)
-                .zip(zs)
-                .map(|((x, y), z)| x * x + y * y + z * z);
-            every(squares, |square| (square - 1.0).abs() <= SPHERE_TOLERANCE)
-        } else {
-            let (min, max) = self.coordinates.split_at(self.coordinates.len() / 2);
-            every(min.iter().zip(max), |(&min, &max)| {
-                (-COORDINATE_LIMIT <= min) & (min <= max) & (max <= COORDINATE_LIMIT)
-            })
-        };
-        if !sound {
-            return Err(damaged(
-                header.block,
-                "An entry has impossible coordinates.",
-            ));
-        }
-        Ok(())
-    }
-
-    /// Loads where the entries lead, and not their boxes.
-    pub fn load_targets(&mut self, page: &Page, header: Header) -> Result<()> {
-        let layout = header.layout();
-        self.header = header;
-        self.coordinates.clear();
-        self.blocks.clear();
-        self.offsets.clear();
-        let blocks = column(page, layout.blocks(), header.count);
-        self.blocks
-            .extend(blocks.iter().map(|&bytes| u32::from_le_bytes(bytes)));
-        let sound = if header.level == 0 {
-            let offsets = column(page, layout.offsets(), header.count);
-            self.offsets
-                .extend(offsets.iter().map(|&bytes| u16::from_le_bytes(bytes)));
-            // The server takes the last block number as an order to extend the table.
-            every(&self.blocks, |&block| block != Block::MAX)
-                && every(&self.offsets, |offset| {
-                    offset.wrapping_sub(1) < OFFSET_LIMIT
-                })
-        } else {
-            self.offsets.resize(header.count, 0);
-            every(&self.blocks, |&block| {
-                (block >= FIXED_BLOCKS) & (block != header.block)
-            })
-        };
-        if !sound {
-            return Err(damaged(header.block, "An entry has an impossible address."));
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn column(&self, number: usize) -> &[f32] {
-        &self.coordinates[number * self.header.count..][..self.header.count]
-    }
-
-    pub fn holds_positions(&self) -> bool {
-        self.header.tree == Tree::Points && self.header.level == 0
-    }
-
-    pub fn positions(&self) -> PositionColumns<'_> {
-        PositionColumns(from_fn(|axis| self.column(axis)))
-    }
-
-    #[inline]
-    pub fn boxes(&self) -> BoxColumns<'_> {
-        BoxColumns {
-            min: from_fn(|axis| self.column(axis)),
-            max: from_fn(|axis| self.column(3 + axis)),
-        }
-    }
-
-    #[inline]
-    pub fn target(&self, slot: usize) -> RowId {
-        RowId {
-            block: self.blocks[slot],
-            offset: self.offsets[slot],
-        }
-    }
-
-    pub fn targets(&self) -> impl DoubleEndedIterator<Item = RowId> + ExactSizeIterator {
-        let pairs = self.blocks.iter().zip(&self.offsets);
-        pairs.map(|(&block, &offset)| RowId { block, offset })
-    }
-
-    #[inline]
-    pub fn entry(&self, slot: usize) -> Entry {
-        let target = self.target(slot);
-        let corner =
-            |first| from_fn(|axis| self.coordinates[(first + axis) * self.header.count + slot]);
-        let extent = match self.header.layout().coordinates {
-            0 => placeless(target),
-            3 => extent::at(corner(0)),
-            _ => Box3 {
-                min: corner(0),
-                max: corner(3),
-            },
-        };
-        Entry { extent, target }
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = Entry> {
-        (0..self.header.count).map(|slot| self.entry(slot))
-    }
-}
-
-/// Like `all`, but without the early exit that would keep it from vector instructions.
-#[inline]
-fn every<T>(values: impl IntoIterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
-    values
-        .into_iter()
-        .fold(true, |all, value| all & test(value))
 }

@@ -2,9 +2,10 @@
 
 use super::entry::{RowId, Tree};
 use super::filter::{Filter, Match};
+use super::marks::Leaf;
 use super::page::{Header, MOST_CHILDREN};
-use super::store::{Mode, Store};
-use super::walk::{Reader, Visit};
+use super::store::{Block, Mode, Store};
+use super::walk::{Reader, Sieve, Visit};
 use crate::error::Result;
 
 /// The answer for each kind of row before any is looked at.
@@ -53,11 +54,38 @@ impl Scope {
     }
 }
 
+/// A row, and which of the entries that were kept of its leaf leads to it.
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    pub block: Block,
+    pub offset: u16,
+    slot: u16,
+}
+
+impl Hit {
+    #[inline]
+    fn new(slot: usize, RowId { block, offset }: RowId) -> Self {
+        Self {
+            block,
+            offset,
+            slot: slot as u16,
+        }
+    }
+
+    #[inline]
+    pub fn row(self) -> RowId {
+        RowId {
+            block: self.block,
+            offset: self.offset,
+        }
+    }
+}
+
 /// The rows of one leaf that were not ruled out.
 #[derive(Default)]
 pub struct Found {
-    pub certain: Vec<RowId>,
-    pub undecided: Vec<RowId>,
+    pub certain: Vec<Hit>,
+    pub undecided: Vec<Hit>,
 }
 
 /// A search holds no lock between calls, and can be restarted without allocating.
@@ -83,6 +111,21 @@ impl Search {
         self.reader.restart();
         self.pending.clear();
         self.pending.extend(scope.roots().rev());
+    }
+
+    pub fn sieve(&mut self) -> &mut Sieve {
+        &mut self.reader.sieve
+    }
+
+    /// The leaf that [`Search::next_leaf`] last gave.
+    pub fn leaf(&self) -> Leaf {
+        Leaf::of(&self.reader.node.header)
+    }
+
+    /// The extras of one of that leaf's rows.
+    #[inline]
+    pub fn extras(&self, hit: Hit) -> &[u8] {
+        self.reader.node.extras(hit.slot.into())
     }
 
     /// Replaces `found` with the rows of the next leaf that has any. False when none is left.
@@ -124,14 +167,24 @@ impl Search {
         if visit.answer == Match::Yes {
             self.scope
                 .note_accepted(visit, &self.reader.node.header, filter);
-            return found.certain.extend(self.reader.node.targets());
+            return found.certain.extend(
+                self.reader
+                    .node
+                    .targets()
+                    .enumerate()
+                    .map(|(slot, row)| Hit::new(slot, row)),
+            );
         }
         self.reader.judge(visit, filter);
         for (slot, answer) in self.reader.answers.iter().enumerate() {
             match answer {
                 Match::No => {}
-                Match::Yes => found.certain.push(self.reader.node.target(slot)),
-                Match::Maybe => found.undecided.push(self.reader.node.target(slot)),
+                Match::Yes => found
+                    .certain
+                    .push(Hit::new(slot, self.reader.node.target(slot))),
+                Match::Maybe => found
+                    .undecided
+                    .push(Hit::new(slot, self.reader.node.target(slot))),
             }
         }
     }

@@ -12,16 +12,15 @@ use super::entry::{Entry, RowId};
 use crate::interrupt;
 use crate::sphere::Box3;
 
-const RECORD_BYTES: usize = 40;
-const CHUNK_RECORDS: usize = 1024;
+const PLAIN_BYTES: usize = 40;
 
 /// A whole number of 8 kB blocks.
-pub const CHUNK_BYTES: usize = CHUNK_RECORDS * RECORD_BYTES;
+pub const CHUNK_BYTES: usize = 1024 * PLAIN_BYTES;
 
 /// 20 MB. One run is being filled besides those that the budget holds.
-const RUN_RECORDS: usize = 512 * CHUNK_RECORDS;
+const RUN_CHUNKS: usize = 512;
 
-const _: () = assert!(size_of::<Record>() == RECORD_BYTES && CHUNK_BYTES.is_multiple_of(8192));
+const _: () = assert!(size_of::<Record<0>>() == PLAIN_BYTES && CHUNK_BYTES.is_multiple_of(8192));
 
 /// A temporary file of chunks. All are appended before any is read.
 pub trait Spill {
@@ -31,13 +30,30 @@ pub trait Spill {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Record {
+pub(super) struct Record<const W: usize> {
     pub order: u64,
     pub entry: Entry,
+    /// Padded to `W` bytes.
+    pub extras: [u8; W],
 }
 
-impl Record {
-    fn encode(&self, bytes: &mut [u8; RECORD_BYTES]) {
+impl<const W: usize> Record<W> {
+    const BYTES: usize = PLAIN_BYTES + W;
+    const IN_CHUNK: usize = CHUNK_BYTES / Self::BYTES;
+    const IN_RUN: usize = RUN_CHUNKS * Self::IN_CHUNK;
+
+    pub fn new(order: u64, entry: Entry, extras: &[u8]) -> Self {
+        let mut record = Self {
+            order,
+            entry,
+            extras: [0; W],
+        };
+        record.extras[..extras.len()].copy_from_slice(extras);
+        record
+    }
+
+    fn encode(&self, bytes: &mut [u8]) {
+        bytes[PLAIN_BYTES..].copy_from_slice(&self.extras);
         let Entry { extent, target } = self.entry;
         let words: &mut [[u8; 4]] = bytes.as_chunks_mut().0;
         for axis in 0..3 {
@@ -46,10 +62,10 @@ impl Record {
         }
         words[6] = target.block.to_ne_bytes();
         words[7] = u32::from(target.offset).to_ne_bytes();
-        bytes[32..].copy_from_slice(&self.order.to_ne_bytes());
+        bytes[32..PLAIN_BYTES].copy_from_slice(&self.order.to_ne_bytes());
     }
 
-    fn decode(bytes: &[u8; RECORD_BYTES]) -> Self {
+    fn decode(bytes: &[u8]) -> Self {
         let words: &[[u8; 4]] = bytes.as_chunks().0;
         let corner =
             |first: usize| std::array::from_fn(|axis| f32::from_ne_bytes(words[first + axis]));
@@ -61,35 +77,36 @@ impl Record {
             block: u32::from_ne_bytes(words[6]),
             offset: u32::from_ne_bytes(words[7]) as u16,
         };
-        Self {
-            order: u64::from_ne_bytes(bytes.as_chunks().0[4]),
-            entry: Entry { extent, target },
-        }
+        Self::new(
+            u64::from_ne_bytes(bytes.as_chunks().0[4]),
+            Entry { extent, target },
+            &bytes[PLAIN_BYTES..],
+        )
     }
 }
 
 /// Sorted records: those at hand, then those in some chunks of the file.
-struct Run {
-    records: Vec<Record>,
+struct Run<const W: usize> {
+    records: Vec<Record<W>>,
     next: usize,
     chunks: Range<usize>,
 }
 
-pub(super) struct Sorter<S> {
+pub(super) struct Sorter<S, const W: usize> {
     spill: S,
     /// The bytes that runs may still take.
     budget: usize,
-    filling: Vec<Record>,
-    runs: Vec<Run>,
+    filling: Vec<Record<W>>,
+    runs: Vec<Run<W>>,
     chunk: Box<[u8; CHUNK_BYTES]>,
     chunks: usize,
 }
 
-impl<S: Spill> Sorter<S> {
+impl<S: Spill, const W: usize> Sorter<S, W> {
     pub fn new(spill: S, budget: usize) -> Self {
         Self {
             spill,
-            budget: budget.saturating_sub(RUN_RECORDS * RECORD_BYTES),
+            budget: budget.saturating_sub(RUN_CHUNKS * CHUNK_BYTES),
             filling: Vec::new(),
             runs: Vec::new(),
             chunk: Box::new([0; CHUNK_BYTES]),
@@ -98,9 +115,9 @@ impl<S: Spill> Sorter<S> {
     }
 
     #[inline]
-    pub fn push(&mut self, record: Record) {
-        if self.filling.len() == RUN_RECORDS {
-            match self.budget.checked_sub(RUN_RECORDS * RECORD_BYTES) {
+    pub fn push(&mut self, record: Record<W>) {
+        if self.filling.len() == Record::<W>::IN_RUN {
+            match self.budget.checked_sub(RUN_CHUNKS * CHUNK_BYTES) {
                 Some(left) => {
                     self.budget = left;
                     self.keep_run();
@@ -108,7 +125,7 @@ impl<S: Spill> Sorter<S> {
                 None => self.spill_run(),
             }
         }
-        self.filling.push(record);
+        crate::memory::push(&mut self.filling, record);
     }
 
     fn sort_run(&mut self) {
@@ -128,9 +145,12 @@ impl<S: Spill> Sorter<S> {
     fn spill_run(&mut self) {
         self.sort_run();
         let first = self.chunks;
-        for records in self.filling.chunks(CHUNK_RECORDS) {
+        for records in self.filling.chunks(Record::<W>::IN_CHUNK) {
             interrupt::check();
-            for (record, bytes) in records.iter().zip(self.chunk.as_chunks_mut().0) {
+            for (record, bytes) in records
+                .iter()
+                .zip(self.chunk.chunks_exact_mut(Record::<W>::BYTES))
+            {
                 record.encode(bytes);
             }
             self.spill.append(&self.chunk);
@@ -152,15 +172,18 @@ impl<S: Spill> Sorter<S> {
             interrupt::check();
             self.spill.read(run.chunks.next()?, &mut self.chunk);
             run.records.clear();
-            run.records
-                .extend(self.chunk.as_chunks().0.iter().map(Record::decode));
+            run.records.extend(
+                self.chunk
+                    .chunks_exact(Record::<W>::BYTES)
+                    .map(Record::decode),
+            );
             run.next = 0;
         }
         Some(run.records[run.next].order)
     }
 
     /// All records, by rising order.
-    pub fn sorted(mut self) -> impl Iterator<Item = Record> {
+    pub fn sorted(mut self) -> impl Iterator<Item = Record<W>> {
         self.keep_run();
         let mut heads: BinaryHeap<_> = (0..self.runs.len())
             .filter_map(|run| Some(Reverse((self.peek(run)?, run))))

@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use smallvec::SmallVec;
 
+use super::ranges::Columns;
 use crate::error::{Error, Result, SqlState};
 
 pub type Block = u32;
@@ -63,6 +64,26 @@ pub trait Store {
     /// Adds a page of zeros after all others, and locks it exclusively.
     fn extend(&self) -> (Block, Self::Lock<'_>);
 
+    /// What its entries have besides a key and a row.
+    fn columns(&self) -> Columns;
+
+    /// A number that never falls, for the moment at which a page is freed.
+    fn epoch(&self) -> u64;
+
+    /// Whether every reader that began in that epoch or earlier has ended. Those of a standby do
+    /// not count.
+    fn has_passed(&self, epoch: u64) -> bool;
+
+    /// Whether this reader may have begun by that epoch, and is one that [`Store::has_passed`]
+    /// does not wait for.
+    fn may_hold_links_from(&self, epoch: u64) -> bool;
+
+    /// Notes that a block may be used again. The note is only a hint.
+    fn offer(&self, block: Block);
+
+    /// Takes a block that was offered and can be locked exclusively without waiting.
+    fn take_offered(&self) -> Option<(Block, Self::Lock<'_>)>;
+
     /// Changes up to three exclusively locked pages, so that a crash keeps all of the change or
     /// none. A parent comes before its children, since replay locks them in this order.
     fn write<'a, const N: usize>(
@@ -91,4 +112,17 @@ pub fn damaged(block: Block, fault: impl Display) -> Error {
     )
     .with_detail(fault.to_string())
     .with_hint("Rebuild the index with REINDEX.")
+}
+
+/// The error for a reader that may have followed a link into a page's next life.
+#[cold]
+pub fn reused(block: Block) -> Error {
+    Error::new(
+        SqlState("40001"),
+        "has changed in a way that conflicts with recovery",
+    )
+    .with_detail(format!(
+        "The primary has used block {block} again, which this query might have needed as it was."
+    ))
+    .with_hint("Run the query again, or turn on hot_standby_feedback.")
 }

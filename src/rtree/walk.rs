@@ -6,7 +6,9 @@
 
 use super::entry::Tree;
 use super::filter::{Filter, Match};
-use super::page::{Header, Node};
+use super::node::Node;
+use super::page::Header;
+use super::ranges::KeyTest;
 use super::store::{Block, Mode, Store, damaged};
 use crate::error::Result;
 use crate::interrupt;
@@ -53,8 +55,16 @@ impl Visit {
     }
 }
 
+/// Which entries a scan passes over before it judges any.
+#[derive(Clone, Debug, Default)]
+pub struct Sieve {
+    pub tests: Vec<KeyTest>,
+    pub skips_dead: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Reader {
+    pub sieve: Sieve,
     /// The page last read.
     pub node: Node,
     /// One for each of its entries, after [`Reader::judge`].
@@ -87,11 +97,13 @@ impl Reader {
             }
         }
         let page = store.lock(visit.block, Mode::Shared)?;
-        let header = Header::expect(&page, visit.block, visit.tree, visit.level)?;
+        let header = Header::expect(store, &page, visit.block, visit.tree, visit.level)?;
         match boxes {
             true => self.node.load(&page, header)?,
             false => self.node.load_targets(&page, header)?,
         }
+        drop(page);
+        self.node.sift(&self.sieve.tests, self.sieve.skips_dead);
         Ok((header.stamp > visit.seen).then_some(Visit {
             block: header.right,
             ..*visit

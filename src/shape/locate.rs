@@ -1,170 +1,301 @@
-//! Locating a point, in time logarithmic in the shape's vertices and rings.
+//! Which rings enclose a point.
 //!
-//! Only rings whose box holds the point are looked at. Within a ring, a run whose hull holds
-//! neither the point nor the reference point crosses the way between them as often, give or take
-//! an even number, as the single chord between its ends.
+//! A leaf knows the rings around its anchor, and lists every edge that the way from there to a
+//! point of the leaf can cross. So the time is logarithmic in the shape's vertices and rings,
+//! unless its edges cross each other so often that they share a large leaf.
+//!
+//! A point on a ring counts as if moved a little toward the reference point.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{Break, Continue};
 
-use smallvec::SmallVec;
-
-use super::hierarchy::Run;
-use super::prepared::{Edge, Shape, Strand};
+use super::cells::{Cell, Cells, Content, Kind, Leaf};
+use super::piece::{REACH, heights_of};
+use super::prepared::Shape;
 use super::rings::Rings;
-use crate::interrupt;
-use crate::sphere::reference::crosses_way_to_reference;
-use crate::sphere::{Arc, Box3, Circle, Ray, Vec3};
+use super::search::{Runs, arc_bounds};
+use super::strand::{Edge, Run};
+use crate::sphere::reference::heading;
+use crate::sphere::{Arc, Box3, Circle, Plane, Ray, Sign, Vec3, orient};
 
-/// One descent toward a point, which shows `inspect` every edge that may be in the box `near`.
-struct Survey<'a, F> {
-    shape: &'a Shape,
-    point: Ray,
-    near: &'a Box3,
-    inspect: F,
-}
-
-impl<F: FnMut(Edge, Arc) -> ControlFlow<()>> Survey<'_, F> {
-    fn rings(&mut self) -> ControlFlow<(), Rings> {
-        let (shape, near) = (self.shape, self.near);
-        let overlaps = |bounds: &Box3| bounds.overlaps(near);
-        let mut rings = SmallVec::new();
-        shape.visit_strands(near, &mut |index| {
-            let strand = shape.strand(index);
-            if !strand.element.is_ring() {
-                return shape.visit_runs(strand, Run::root(strand), &overlaps, &mut |edges| {
-                    let mut edges = edges.map(|vertex| Edge {
-                        vertex,
-                        strand: index,
-                    });
-                    edges.try_for_each(|edge| (self.inspect)(edge, shape.arc(edge)))
-                });
-            }
-            if self.encloses(index)? {
-                rings.push(index);
-            }
-            Continue(())
-        })?;
-        rings.sort_unstable();
-        Continue(Rings::new(rings))
-    }
-
-    fn encloses(&mut self, ring: u32) -> ControlFlow<(), bool> {
-        let strand = self.shape.strand(ring);
-        Continue(strand.holds_reference ^ self.crosses_oddly(ring, strand, Run::root(strand))?)
-    }
-
-    fn crosses_oddly(&mut self, ring: u32, strand: &Strand, run: Run) -> ControlFlow<(), bool> {
-        let rays = &self.shape.rays;
-        let mut odd = false;
-        if run.is_lowest() {
-            let edges = run.edges(strand);
-            interrupt::check_at(edges.start as usize >> 3);
-            let vertices = &rays[edges.start as usize..=edges.end as usize];
-            for (vertex, ends) in edges.zip(vertices.windows(2)) {
-                (self.inspect)(
-                    Edge {
-                        vertex,
-                        strand: ring,
-                    },
-                    Arc::new(ends[0], ends[1]),
-                )?;
-                odd ^= crosses_way_to_reference(ends[0], ends[1], self.point);
-            }
-            return Continue(odd);
-        }
-        for child in run.children(strand) {
-            let bounds = child.bounds(self.shape);
-            odd ^= if bounds.overlaps(self.near) || may_hold_reference(bounds) {
-                self.crosses_oddly(ring, strand, child)?
-            } else {
-                let edges = child.edges(strand);
-                let (from, to) = (rays[edges.start as usize], rays[edges.end as usize]);
-                crosses_way_to_reference(from, to, self.point)
-            };
-        }
-        Continue(odd)
-    }
+/// The arc between two points that are each moved a little toward the reference point, the first
+/// far more than the second. It passes through no vertex and ends on no edge.
+pub(super) struct Way {
+    arc: Arc,
+    plane: Plane,
+    normal: Vec3,
+    bounds: Box3,
 }
 
 #[inline]
-fn may_hold_reference(bounds: &Box3) -> bool {
-    bounds.max[2] >= 1.0 && bounds.contains_point(Vec3::NORTH)
+fn or_else(sign: Sign, tie_break: impl FnOnce() -> Sign) -> Sign {
+    if sign == Sign::Zero {
+        tie_break()
+    } else {
+        sign
+    }
+}
+
+impl Way {
+    #[inline]
+    pub fn new(from: Ray, to: Ray) -> Self {
+        let arc = Arc::new(from, to);
+        let (start, end) = (from.unit(), to.unit());
+        Self {
+            arc,
+            plane: Plane::through(from, to),
+            normal: start.cross(end - start),
+            bounds: arc_bounds(arc),
+        }
+    }
+
+    /// False only if nothing in the box is on the way.
+    #[inline]
+    pub fn may_meet(&self, bounds: &Box3) -> bool {
+        self.bounds.overlaps(bounds) && {
+            let (height, spread) = heights_of(bounds, self.normal);
+            height.abs() <= spread + 1e-14
+        }
+    }
+
+    #[inline]
+    fn side(&self, vertex: Ray) -> Sign {
+        let Arc { from, to } = self.arc;
+        or_else(self.plane.sure_side(vertex), || {
+            or_else(orient(from, to, vertex), || {
+                or_else(heading(to, vertex), || heading(vertex, from))
+            })
+        })
+    }
+
+    /// Whether it crosses a ring's run an odd number of times. Other strands enclose nothing.
+    #[inline]
+    pub fn crosses_oddly(&self, run: Run) -> bool {
+        if !run.strand.element.is_ring() || self.arc.is_point() {
+            return false;
+        }
+        let (mut is_odd, mut last_side) = (false, self.side(run.rays[0]));
+        for ends in run.rays.windows(2) {
+            let side = self.side(ends[1]);
+            if side != std::mem::replace(&mut last_side, side) {
+                let side_of =
+                    |end| or_else(orient(ends[0], ends[1], end), || heading(ends[0], ends[1]));
+                is_odd ^= side_of(self.arc.from) == side && side_of(self.arc.to) == -side;
+            }
+        }
+        is_odd
+    }
+}
+
+/// The leaf that a point is in.
+struct Arrival<'a> {
+    content: &'a Content,
+    leaf: &'a Leaf,
+    /// So near a cut that other leaves may list edges through it.
+    is_near_cut: bool,
+}
+
+#[inline]
+fn descend<'a>(
+    cells: &Cells,
+    mut cell: &'a Cell,
+    unit: Vec3,
+    mut pass: impl FnMut(&'a Content),
+) -> Arrival<'a> {
+    let mut is_near_cut = false;
+    loop {
+        let content = cells.open(cell);
+        pass(content);
+        match &content.kind {
+            Kind::Leaf(leaf) => {
+                return Arrival {
+                    content,
+                    leaf,
+                    is_near_cut,
+                };
+            }
+            Kind::Fork(normal, children) => {
+                let height = normal.dot(unit);
+                is_near_cut |= height.abs() <= REACH;
+                cell = &children[usize::from(height < 0.0)];
+            }
+        }
+    }
 }
 
 impl Shape {
-    #[inline]
-    fn survey<'a, F>(&'a self, point: Ray, near: &'a Box3, inspect: F) -> Survey<'a, F>
-    where
-        F: FnMut(Edge, Arc) -> ControlFlow<()>,
-    {
-        Survey {
-            shape: self,
-            point,
-            near,
-            inspect,
-        }
-    }
-
-    /// The rings that enclose `point`, once it is moved a little toward the reference point.
+    /// All the rings that enclose `point`.
     pub(crate) fn rings_around(&self, point: Ray) -> Rings {
-        if !self.has_rings() {
-            return Rings::default();
+        let Some(cells) = self.cells.as_ref().filter(|_| self.has_rings()) else {
+            return self.rings_by_reference(point);
+        };
+        let mut settled = smallvec::SmallVec::<[_; 4]>::new();
+        let arrival = descend(cells, &cells.root, point.unit(), |content| {
+            settled.extend(content.settled.iter())
+        });
+        if arrival.is_near_cut {
+            return self.rings_beside_cut(cells, point);
         }
-        self.rings_around_inspecting(point, |_, _| ())
+        let near = self.rings_in_leaf(&arrival, point);
+        if settled.is_empty() {
+            near
+        } else {
+            settled.into_iter().chain(near.iter()).collect()
+        }
+    }
+
+    /// The rings that enclose `point`, but with [`Rings::COVER`] or nothing in place of polygons
+    /// that have no edge near it. So deep nesting costs nothing.
+    #[inline]
+    pub(crate) fn rings_near(&self, point: Ray) -> Rings {
+        match self.cells.as_ref().filter(|_| self.has_rings()) {
+            None => self.rings_by_reference(point),
+            Some(cells) => self.rings_under(cells, &cells.root, point, point.unit()),
+        }
     }
 
     #[inline]
-    pub(crate) fn rings_around_inspecting(
-        &self,
-        point: Ray,
-        mut inspect: impl FnMut(Edge, Arc),
-    ) -> Rings {
-        let unit = point.unit();
-        let near = Box3::between(unit, unit);
-        let mut survey = self.survey(point, &near, |edge, arc| {
-            inspect(edge, arc);
-            Continue(())
-        });
-        survey.rings().continue_value().unwrap_or_default()
+    fn rings_under(&self, cells: &Cells, cell: &Cell, point: Ray, unit: Vec3) -> Rings {
+        let arrival = descend(cells, cell, unit, |_| ());
+        if arrival.is_near_cut {
+            return self.rings_beside_cut(cells, point);
+        }
+        let mut rings = self.rings_in_leaf(&arrival, point);
+        if arrival.content.is_covered {
+            rings.toggle(Rings::COVER);
+        }
+        rings
     }
 
-    pub(crate) fn rings_around_reference(&self) -> Rings {
-        let holds =
-            |&ring: &u32| self.strand(ring).element.is_ring() && self.strand(ring).holds_reference;
-        Rings::new((0..self.strands.len() as u32).filter(holds).collect())
+    fn rings_by_reference(&self, point: Ray) -> Rings {
+        let mut rings = Rings::default();
+        if self.has_rings() {
+            let (outline, unit) = (self.outline(), point.unit());
+            for course in outline
+                .courses()
+                .iter()
+                .filter(|course| course.strand.element.is_ring())
+            {
+                if course.bounds.contains_point(unit) && outline.encloses(course, point, unit) {
+                    rings.toggle(course.strand);
+                }
+            }
+        }
+        rings
+    }
+
+    #[inline]
+    fn rings_in_leaf(&self, Arrival { content, leaf, .. }: &Arrival, point: Ray) -> Rings {
+        let mut rings = leaf.rings.clone();
+        if !leaf.listings.is_empty() {
+            let (way, runs) = (
+                Way::new(leaf.anchor, point),
+                Runs::of_leaf(self, content, leaf),
+            );
+            for (at, listing) in leaf.listings.iter().enumerate() {
+                if listing.strand.element.is_ring()
+                    && way.may_meet(&listing.bounds)
+                    && way.crosses_oddly(runs.get(at))
+                {
+                    rings.toggle(listing.strand);
+                }
+            }
+        }
+        rings
+    }
+
+    /// Starts from a point close by that is near no cut, and crosses whatever any leaf lists.
+    #[cold]
+    fn rings_beside_cut(&self, cells: &Cells, point: Ray) -> Rings {
+        let unit = point.unit();
+        // The steps grow and turn, so that no few cuts can be near all of them.
+        let mut starts = (1..1000).map(|step| {
+            let turn = |rate: f64| (f64::from(step) * rate).fract() - 0.5;
+            let size = 1e-11 * 1.02_f64.powi(step);
+            Ray(
+                (unit + Vec3::new(turn(0.618_034), turn(0.414_213), turn(0.732_051)) * size)
+                    .normalized(),
+            )
+        });
+        let start =
+            starts.find(|start| !descend(cells, &cells.root, start.unit(), |_| ()).is_near_cut);
+        let start = start.unwrap_or_else(|| crate::interrupt::fail(crate::geometry::damaged()));
+        let way = Way::new(start, point);
+        let mut crossed = Vec::new();
+        self.leaves_along(way.arc, &mut |runs| {
+            for (at, listing) in runs.overlapping(&way.bounds) {
+                if way.crosses_oddly(runs.get(at)) {
+                    crossed.push((listing.first, listing.strand));
+                }
+            }
+        });
+        crossed.sort_unstable();
+        crossed.dedup();
+        self.rings_around(start)
+            .iter()
+            .chain(crossed.into_iter().map(|(_, ring)| ring))
+            .collect()
+    }
+
+    /// The rings [near](Self::rings_near) `point`, after adding to `touched` the edges that hold it.
+    #[inline]
+    pub(crate) fn survey(&self, point: Ray, touched: &mut Vec<Edge>) -> Rings {
+        let unit = point.unit();
+        let mut inspect = |runs: Runs| {
+            for (at, _) in runs.overlapping(&Box3::between(unit, unit)) {
+                touched.extend(runs.get(at).edges().filter(|edge| edge.arc.holds(point)));
+            }
+        };
+        let Some(cells) = &self.cells else {
+            inspect(Runs::of_outline(self));
+            return self.rings_by_reference(point);
+        };
+        let arrival = descend(cells, &cells.root, unit, |_| ());
+        if arrival.is_near_cut {
+            self.edges_meeting(Arc::new(point, point), |_| true, touched);
+            return self.rings_near(point);
+        }
+        if arrival.content.is_covered {
+            return Rings::from_iter([Rings::COVER]);
+        }
+        inspect(Runs::of_leaf(self, arrival.content, arrival.leaf));
+        self.rings_in_leaf(&arrival, point)
     }
 
     /// Whether all of `circle` is in the area, or all of it outside the shape. `None` if an edge
     /// or a point of the shape may be in it.
     #[inline]
     pub fn side_of(&self, circle: Circle) -> Option<bool> {
-        let near = circle.bounds();
-        let mut survey = self.survey(Ray(circle.center), &near, |_, arc| {
-            if arc.may_meet(circle) {
+        let (near, center) = (circle.bounds(), Ray(circle.center));
+        let inspect = &mut |runs: Runs| {
+            let meets = |(at, _)| runs.get(at).edges().any(|edge| edge.arc.may_meet(circle));
+            if runs.overlapping(&near).any(meets) {
                 Break(())
             } else {
                 Continue(())
             }
-        });
-        Some(survey.rings().continue_value()?.is_area(self))
-    }
-
-    /// Whether one ring, read alone, encloses a point that is not on it.
-    pub fn ring_encloses(&self, ring: u32, point: Ray) -> bool {
-        let unit = point.unit();
-        let near = Box3::between(unit, unit);
-        self.survey(point, &near, |_, _| Continue(()))
-            .encloses(ring)
-            == Continue(true)
-    }
-
-    /// Whether a ring that fits in a hemisphere encloses what lies outside its hull.
-    pub(crate) fn encloses_far_side(&self, ring: u32) -> bool {
-        let strand = self.strand(ring);
-        if may_hold_reference(Run::root(strand).bounds(self)) {
-            self.ring_encloses(ring, Ray(-self.rays[strand.first_vertex as usize].0))
-        } else {
-            strand.holds_reference
+        };
+        let Some(cells) = &self.cells else {
+            inspect(Runs::of_outline(self)).continue_value()?;
+            return Some(self.rings_by_reference(center).is_area());
+        };
+        // The smallest cell that holds all of the circle.
+        let mut cell = &cells.root;
+        while let Kind::Fork(normal, children) = &cells.open(cell).kind
+            && let height = normal.dot(circle.center)
+            && height.abs() > circle.chord + REACH
+        {
+            cell = &children[usize::from(height < 0.0)];
         }
+        if cells.open(cell).is_covered {
+            return Some(true);
+        }
+        self.leaves_in((cells, cell), &near, &|_| true, inspect)
+            .continue_value()?;
+        Some(
+            self.has_rings()
+                && self
+                    .rings_under(cells, cell, center, circle.center)
+                    .is_area(),
+        )
     }
 }

@@ -7,18 +7,27 @@
 //! - A place on a ring is interior if area is all around it, and boundary otherwise.
 //! - Away from area and rings, a place where an odd number of lines end is boundary, and any
 //!   other place on a line or at a point is interior.
+//!
+//! `README.md` beside this file draws the cells through which a large shape answers.
 
-mod contacts;
-mod groups;
-mod hierarchy;
+mod cells;
+mod directory;
+mod divide;
 mod locate;
 mod lone;
 mod nearest;
-mod partition;
+mod outline;
+mod piece;
 mod prepared;
 mod rings;
+mod search;
+mod slices;
+mod strand;
 
-pub(crate) use hierarchy::Node;
-pub(crate) use prepared::Edge;
-pub use prepared::{Element, Shape, Strand};
+pub use divide::{Grain, with_directory};
+pub(crate) use nearest::Node;
+pub use outline::{Course, Outline};
+pub use prepared::Shape;
 pub(crate) use rings::Rings;
+pub use slices::Source;
+pub use strand::{Edge, Element, Run, Strand};

@@ -4,31 +4,76 @@
 
 use smallvec::SmallVec;
 
-use super::groups::GROUP_SIZE;
-use super::hierarchy::{Node, Run};
-use super::prepared::{Edge, Shape, Strand};
+use super::cells::{Cell, Kind};
+use super::outline::{Course, Outline};
+use super::prepared::Shape;
+use super::search::Runs;
+use super::strand::{Run, Strand};
 use crate::interrupt;
 use crate::sphere::{Box3, Circle, Vec3};
 
-type Children = SmallVec<[(f64, Node, Box3); GROUP_SIZE]>;
+/// The whole shape, a cell or a run, for searches that choose their own order. An edge may come
+/// under several.
+#[derive(Clone, Copy, Default)]
+pub struct Node<'a>(Level<'a>);
+
+#[derive(Clone, Copy, Default)]
+enum Level<'a> {
+    #[default]
+    Whole,
+    Cell(&'a Cell),
+    Run(Runs<'a>, usize),
+}
+
+impl<'a> Node<'a> {
+    /// Its edges, if it is a run.
+    #[inline]
+    pub fn run(self) -> Option<Run<'a>> {
+        match self.0 {
+            Level::Run(runs, at) => Some(runs.get(at)),
+            _ => None,
+        }
+    }
+}
+
+type Children<'a> = SmallVec<[(f64, Node<'a>, &'a Box3); 8]>;
 
 impl Shape {
-    /// The children of `node` whose `gap_squared` is within `limit`, nearest first.
+    /// The children of `node` whose `gap_squared` is within `limit`, nearest first, with their boxes.
     #[inline]
-    pub(crate) fn nearest_children(
-        &self,
-        node: Node,
+    pub(crate) fn nearest_children<'a>(
+        &'a self,
+        node: Node<'a>,
         limit: f64,
         gap_squared: impl Fn(&Box3) -> f64,
-    ) -> Children {
+    ) -> Children<'a> {
         interrupt::check();
         let mut children = Children::new();
-        self.visit_children(node, &mut |child, bounds| {
+        let mut offer = |level, bounds: &'a Box3| {
             let gap = gap_squared(bounds);
-            if gap <= limit * limit {
-                children.push((gap, child, *bounds));
+            if gap <= limit * limit && bounds.min[0] <= bounds.max[0] {
+                children.push((gap, Node(level), bounds));
             }
+        };
+        let content = self.cells.as_ref().map(|cells| match node.0 {
+            Level::Cell(cell) => cells.open(cell),
+            _ => cells.open(&cells.root),
         });
+        let runs = match content.map(|content| (content, &content.kind)) {
+            None => Some(Runs::of_outline(self)),
+            Some((content, Kind::Leaf(leaf))) => Some(Runs::of_leaf(self, content, leaf)),
+            Some((_, Kind::Fork(_, cells))) => {
+                cells
+                    .iter()
+                    .for_each(|cell| offer(Level::Cell(cell), cell.bounds()));
+                None
+            }
+        };
+        if let Some(runs) = runs {
+            (0..)
+                .zip(runs.listings)
+                .for_each(|(at, listing)| offer(Level::Run(runs, at), &listing.bounds));
+        }
         children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         children
     }
@@ -41,13 +86,7 @@ impl Shape {
         [enough, limit]: [f64; 2],
         wanted: &impl Fn(&Strand) -> bool,
     ) -> f64 {
-        self.chord_under(Node::Whole, point, [enough, limit], wanted)
-    }
-
-    /// The chord from the unit vector `point` to one strand's nearest edge.
-    pub fn chord_to_strand(&self, point: Vec3, strand: u32) -> f64 {
-        let root = Node::Run(strand, Run::root(self.strand(strand)));
-        self.chord_under(root, point, [0.0, 2.0], &|_| true)
+        self.chord_under(Node::default(), point, [enough, limit], wanted)
     }
 
     fn chord_under(
@@ -57,23 +96,11 @@ impl Shape {
         [enough, mut limit]: [f64; 2],
         wanted: &impl Fn(&Strand) -> bool,
     ) -> f64 {
-        match node {
-            Node::Run(strand, _) if !wanted(self.strand(strand)) => return limit,
-            // Dismissing an edge is cheaper than making its box.
-            Node::Run(strand, run) if run.is_lowest() => {
-                let edges = run.edges(self.strand(strand));
-                let arcs = edges.map(|vertex| self.arc(Edge { vertex, strand }));
-                return arcs.fold(limit, |chord, arc| {
-                    match arc.may_meet(Circle {
-                        center: point,
-                        chord,
-                    }) {
-                        true => chord.min((arc.nearest(point) - point).norm()),
-                        false => chord,
-                    }
-                });
-            }
-            _ => {}
+        if let Level::Run(runs, at) = node.0 {
+            return match wanted(&runs.listings[at].strand) {
+                true => chord_to_run(runs.get(at), point, limit),
+                false => limit,
+            };
         }
         for (gap, child, _) in self.nearest_children(node, limit, |b| b.gap_squared_to(point)) {
             if gap > limit * limit || limit < enough {
@@ -83,4 +110,27 @@ impl Shape {
         }
         limit
     }
+}
+
+impl Outline {
+    /// The chord from the unit vector `point` to one strand's nearest edge.
+    pub fn chord_to(&self, course: &Course, point: Vec3) -> f64 {
+        self.listings_of(course).iter().fold(2.0, |limit, listing| {
+            interrupt::check();
+            match listing.bounds.gap_squared_to(point) <= limit * limit {
+                true => chord_to_run(self.run(listing), point, limit),
+                false => limit,
+            }
+        })
+    }
+}
+
+#[inline]
+fn chord_to_run(run: Run, center: Vec3, limit: f64) -> f64 {
+    run.edges().fold(limit, |chord, edge| {
+        match edge.arc.may_meet(Circle { center, chord }) {
+            true => chord.min((edge.arc.nearest(center) - center).norm()),
+            false => chord,
+        }
+    })
 }

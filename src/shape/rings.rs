@@ -2,51 +2,70 @@
 
 use smallvec::SmallVec;
 
-use super::prepared::{Element, Shape};
+use super::strand::{Element, Strand};
 
 /// The rings that enclose a place, in order.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Rings(SmallVec<[u32; 4]>);
+pub(crate) struct Rings(SmallVec<[Strand; 4]>);
 
 impl Rings {
-    /// `rings` must rise.
-    pub fn new(rings: SmallVec<[u32; 4]>) -> Self {
-        Self(rings)
-    }
+    /// Stands in for all the polygons that cover a whole cell.
+    pub const COVER: Strand = Strand {
+        number: u32::MAX,
+        shell: u32::MAX,
+        element: Element::Shell,
+    };
 
     /// Steps across an edge of `ring`.
     #[inline]
-    pub fn toggle(&mut self, ring: u32) {
-        match self.0.binary_search(&ring) {
+    pub fn toggle(&mut self, ring: Strand) {
+        match self.0.binary_search_by_key(&ring.number, |own| own.number) {
             Ok(at) => drop(self.0.remove(at)),
             Err(at) => self.0.insert(at, ring),
         }
     }
 
-    pub fn without(&self, ring: u32) -> Self {
-        Self(self.iter().filter(|&other| other != ring).collect())
+    pub fn without(&self, ring: Strand) -> Self {
+        self.iter().filter(|&other| other != ring).collect()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = u32> {
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Strand> {
         self.0.iter().copied()
     }
 
     /// The shells here that have none of their holes here.
     #[inline]
-    pub fn polygons(&self, shape: &Shape) -> impl Iterator<Item = u32> {
-        let is_hole_of =
-            |ring: Option<&u32>, shell| ring.is_some_and(|&r| shape.strand(r).shell == shell);
-        let rings = self.iter().enumerate();
-        rings
-            .filter(move |&(at, ring)| {
-                shape.strand(ring).element == Element::Shell
-                    && !is_hole_of(self.0.get(at + 1), ring)
-            })
-            .map(|(_, shell)| shell)
+    pub fn polygons(&self) -> impl Iterator<Item = u32> {
+        let polygons = self.0.chunk_by(|a, b| a.shell == b.shell);
+        polygons.filter_map(|rings| match rings {
+            [only] if only.element == Element::Shell => Some(only.number),
+            _ => None,
+        })
     }
 
     #[inline]
-    pub fn is_area(&self, shape: &Shape) -> bool {
-        self.polygons(shape).next().is_some()
+    pub fn is_area(&self) -> bool {
+        self.polygons().next().is_some()
+    }
+
+    pub fn memory(&self) -> usize {
+        usize::from(self.0.spilled()) * self.0.capacity() * size_of::<Strand>()
+    }
+}
+
+/// Steps across each ring in turn, so those that come an even number of times drop out.
+impl FromIterator<Strand> for Rings {
+    fn from_iter<T: IntoIterator<Item = Strand>>(crossed: T) -> Self {
+        let mut rings: SmallVec<[Strand; 4]> = crossed.into_iter().collect();
+        if !rings.is_sorted_by(|a, b| a.number < b.number) {
+            rings.sort_by_key(|ring| ring.number);
+            let repeats = rings.chunk_by(|a, b| a.number == b.number);
+            rings = repeats
+                .filter(|same| same.len() % 2 == 1)
+                .map(|same| same[0])
+                .collect();
+        }
+        Self(rings)
     }
 }

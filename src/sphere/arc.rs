@@ -101,7 +101,29 @@ impl Arc {
         Vec3::new(x, y, z).direction()
     }
 
-    /// About where an arc that crosses this one does so, as a unit vector.
+    /// Whether `point` is within `radius` of the arc, give or take 1e-15 radians. The radius must be
+    /// far below a metre.
+    #[inline]
+    pub fn passes_within(self, point: Ray, radius: f64) -> bool {
+        let (Ray(a), Ray(b), Ray(p)) = (self.from, self.to, point);
+        let size = a.taxicab_norm() * b.taxicab_norm() * p.taxicab_norm();
+        if a.cross(b).dot(p).abs() > size * (radius + 1e-15) {
+            return false;
+        }
+        let unit = point.unit();
+        (self.nearest(unit) - unit).norm() <= radius
+    }
+
+    /// Whether the arcs cross, or an end of one [passes within](Self::passes_within) the other.
+    #[inline]
+    pub fn comes_within(self, other: Self, radius: f64) -> bool {
+        let is_near =
+            |a: Self, b: Self| a.passes_within(b.from, radius) || a.passes_within(b.to, radius);
+        self.meets(other) || is_near(self, other) || is_near(other, self)
+    }
+
+    /// Where an arc that crosses this one does so, as a unit vector within 1e-15 radians of both
+    /// great circles. Along them it is as uncertain as they are parallel.
     pub fn crossing_with(self, other: Self) -> Vec3 {
         let (from, to) = (self.from.unit(), self.to.unit());
         let normal = other.normal().unwrap_or_default();

@@ -210,8 +210,13 @@ impl Extent {
     }
 
     #[inline]
+    pub fn sides(&self) -> Vec3 {
+        Vec3::from(self.max) - Vec3::from(self.min)
+    }
+
+    #[inline]
     pub fn diagonal_squared(&self) -> f64 {
-        (Vec3::from(self.max) - Vec3::from(self.min)).norm_squared()
+        self.sides().norm_squared()
     }
 
     /// The box of just what was added, which must be something.

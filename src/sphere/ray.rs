@@ -77,6 +77,12 @@ impl Ray {
         }
     }
 
+    /// The same for equal rays, and so a key for hashing.
+    #[inline]
+    pub fn bits(self) -> [u64; 3] {
+        self.0.to_array().map(|value| (value + 0.0).to_bits())
+    }
+
     /// An arbitrary total order, in which equal rays are neighbours.
     pub fn order(&self, other: &Self) -> Ordering {
         let order = self.0.to_array().partial_cmp(&other.0.to_array());

@@ -66,8 +66,11 @@ impl<'a> Reader<'a, '_> {
             self.feature(&object, Srid::WGS84)?;
         } else if object.has_features {
             let srid = object.srid()?.unwrap_or_default();
+            let outer = self.options;
+            self.options = object.options(outer);
             self.document
                 .object(text, &mut |member| self.member(member, srid))?;
+            self.options = outer;
         } else {
             return Err(object.lacks("features"));
         }

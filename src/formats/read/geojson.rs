@@ -39,7 +39,7 @@ pub(super) fn parse(text: &str, options: Options) -> Result<Value> {
 
 /// The value of a geometry or of a Feature. `srid` holds unless the object has its own `crs`.
 pub(super) fn geometry_of(object: &Object, srid: Srid, options: Options) -> Result<Option<Value>> {
-    let srid = object.srid()?.unwrap_or(srid);
+    let (srid, options) = (object.srid()?.unwrap_or(srid), object.options(options));
     if !object.type_name()?.eq_ignore_ascii_case("Feature") {
         return build(object, srid, options).map(Some);
     }
@@ -50,7 +50,12 @@ pub(super) fn geometry_of(object: &Object, srid: Srid, options: Options) -> Resu
         };
     };
     let geometry = object.document.object(text, &mut |_| Ok(()))?;
-    build(&geometry, geometry.srid()?.unwrap_or(srid), options).map(Some)
+    build(
+        &geometry,
+        geometry.srid()?.unwrap_or(srid),
+        geometry.options(options),
+    )
+    .map(Some)
 }
 
 fn build(object: &Object, srid: Srid, options: Options) -> Result<Value> {
@@ -112,9 +117,13 @@ impl Sink {
         }
         let mut reader = serde_json::Deserializer::from_str(text);
         let outcome = Array(self, Level::Part(kind)).deserialize(&mut reader);
+        // Finding an error's place takes reading all that comes before it.
         outcome
             .map(drop)
-            .map_err(|failure| document.explain(&failure, self.cause.take(), text))
+            .map_err(|failure| match self.found_height {
+                true => malformed("unexpected height"),
+                false => document.explain(&failure, self.cause.take(), text),
+            })
     }
 
     fn act<E: serde::de::Error>(
@@ -161,7 +170,7 @@ fn has_decimal_commas(coordinates: &str) -> bool {
         parts.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction))
     };
     let halves = first.split_once(", ");
-    halves.is_some_and(|(lon, rest)| is_decimal(lon) || is_decimal(rest))
+    halves.is_some_and(|(lon, rest)| is_decimal(lon) && is_decimal(rest))
 }
 
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 
 use super::text::{excerpt, malformed, offset_of, place};
 use crate::error::{Error, Result};
-use crate::geometry::{Srid, srid};
+use crate::geometry::{Options, Srid, srid};
 use crate::interrupt;
 
 pub(super) const EXAMPLE: &str =
@@ -130,6 +130,17 @@ impl<'a> Object<'a> {
         serde_json::from_str(text).map_err(|failure| self.document.explain(&failure, None, text))
     }
 
+    /// `outer`, with rings oriented if the `crs` is MongoDB's for that.
+    pub fn options(&self, outer: Options) -> Options {
+        let is_strict = self
+            .member("crs")
+            .is_some_and(|crs| crs.to_ascii_lowercase().contains(":strictwinding:"));
+        Options {
+            oriented: outer.oriented || is_strict,
+            ..outer
+        }
+    }
+
     /// What a `crs` member, from the 2008 specification, names.
     pub fn srid(&self) -> Result<Option<Srid>> {
         let named = |text| crs_srid(text).map_err(|error| self.document.locate(error, text));
@@ -193,25 +204,37 @@ impl<'a> Visitor<'a> for Members<'_, 'a> {
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
         // A name in another letter case counts only if the proper one is absent.
         let (mut proper, mut other): (Texts, Texts) = Default::default();
-        let mut features = Some(self.0);
+        let (mut features, mut other_features) = (Some(self.0), None);
         while let Some(Key(key)) = map.next_key()? {
             interrupt::check();
-            if key.eq_ignore_ascii_case("features") {
+            if key == "features" {
                 let first = features.take();
                 map.next_value_seed(first.ok_or_else(|| de::Error::duplicate_field("features"))?)?;
                 continue;
             }
             let text = map.next_value::<&RawValue>()?.get();
+            if key.eq_ignore_ascii_case("features") && text.starts_with('[') {
+                other_features = Some(text);
+            }
             match NAMES
                 .iter()
                 .position(|name| name.eq_ignore_ascii_case(&key))
             {
+                // Others may keep a note of their own under "CRS".
+                Some(index) if NAMES[index] == "crs" && key != "crs" && !text.contains(':') => {}
                 Some(index) if NAMES[index] != key => other[index] = Some(text),
                 Some(index) if proper[index].replace(text).is_some() => {
                     return Err(de::Error::duplicate_field(NAMES[index]));
                 }
                 _ => {}
             }
+        }
+        if let Some(text) = other_features
+            && let Some(elements) = features.take()
+        {
+            elements
+                .deserialize(&mut serde_json::Deserializer::from_str(text))
+                .map_err(de::Error::custom)?;
         }
         let texts = std::array::from_fn(|index| proper[index].or(other[index]));
         Ok((texts, features.is_none()))

@@ -3,6 +3,7 @@
 //! A form that could mean two things is an error that names the cause. No parser recurses or
 //! allocates by a count before the count has been held against the input's length and the limits.
 
+mod escaped;
 mod features;
 mod geojson;
 mod hex;
@@ -18,8 +19,11 @@ pub use wkb::parse_wkb;
 use crate::error::Result;
 use crate::geometry::{Options, Value};
 
-/// Reads WKT, EWKT, hex WKB, hex EWKB or GeoJSON, whichever `input` is.
+/// Reads WKT, EWKT, hex WKB, hex EWKB, escaped WKB or GeoJSON, whichever `input` is.
 pub fn parse_text(input: &str, options: Options) -> Result<Value> {
+    if escaped::is_escaped(input) {
+        return parse_wkb(&escaped::decode(input)?, options);
+    }
     let text = text::tidy(input)?;
     if text.trim_ascii_start().starts_with('{') {
         geojson::parse(&text, options)

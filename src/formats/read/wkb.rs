@@ -8,7 +8,7 @@ use wkb::Endianness;
 
 use super::text::SAVE_AS_UTF8;
 use crate::error::{Error, Result, SqlState};
-use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z};
+use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z, NO_TYPE};
 use crate::geometry::builder::invalid;
 use crate::geometry::{Builder, Kind, Options, Ordinates, Srid, Value, Vertex, limits};
 
@@ -75,6 +75,9 @@ impl<'a> Reader<'a> {
 
     fn mark(&mut self) -> Result<Vec<u32>> {
         self.at += 1;
+        if self.bytes[self.at..].starts_with(&NO_TYPE) {
+            self.at += NO_TYPE.len();
+        }
         let count = self.count(4)?;
         limits::check_size(4 * count, 0)?;
         (0..count).map(|_| self.word()).collect()

@@ -2,7 +2,7 @@
 
 use super::{Dialect, mark};
 use crate::error::Result;
-use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z, MARK};
+use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z, MARK, NO_TYPE};
 use crate::geometry::{Geometry, Kind, Part, Srid, limits};
 use crate::interrupt;
 
@@ -24,10 +24,11 @@ pub fn to_wkb(geometry: &Geometry, dialect: Dialect, order: ByteOrder) -> Result
     };
     limits::reserve(
         &mut writer.out,
-        geometry.bytes().len() + 4 * flipped.len() + 32,
+        geometry.body().len() + 4 * flipped.len() + 48,
     )?;
     if !flipped.is_empty() {
         writer.out.push(MARK);
+        writer.out.extend(NO_TYPE);
         let words = [flipped.len() as u32].into_iter().chain(flipped);
         writer.out.extend(words.flat_map(u32::to_le_bytes));
     }

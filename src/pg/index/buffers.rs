@@ -7,10 +7,12 @@ use std::ops::Deref;
 use pgrx::pg_sys::{self, ForkNumber, ReadBufferMode};
 use smallvec::SmallVec;
 
+use super::further::Further;
 use super::version;
 use crate::error::{Error, Result};
-use crate::pg::errors::raise;
+use crate::pg::errors::{OrRaise, raise};
 use crate::pg::value::to_utf8;
+use crate::rtree::ranges::Columns;
 use crate::rtree::{self, Block, Mode, PAGE_BYTES, Page, Patch, Store};
 
 const BLOCK_BYTES: usize = pg_sys::BLCKSZ as usize;
@@ -32,6 +34,9 @@ pub struct Buffers {
     building: bool,
     /// At least so many exist, so that following a link seldom needs a system call.
     known_blocks: Cell<Block>,
+    pub further: Further,
+    /// That of the scan or the check that reads through it, if any.
+    pub snapshot: pg_sys::Snapshot,
 }
 
 impl Buffers {
@@ -49,6 +54,9 @@ impl Buffers {
             strategy: std::ptr::null_mut(),
             building: false,
             known_blocks: Cell::new(cached.unwrap_or(0)),
+            // SAFETY: the index is open.
+            further: unsafe { Further::of(index) }.or_raise(),
+            snapshot: std::ptr::null_mut(),
         };
         if cached.is_none() {
             buffers.or_raise(rtree::check_format(&buffers));
@@ -71,6 +79,9 @@ impl Buffers {
             strategy: std::ptr::null_mut(),
             building: true,
             known_blocks: Cell::new(0),
+            // SAFETY: the index is open.
+            further: unsafe { Further::of(index) }.or_raise(),
+            snapshot: std::ptr::null_mut(),
         }
     }
 
@@ -206,7 +217,75 @@ impl Store for Buffers {
     #[inline]
     fn lock_existing(&self, block: Block, mode: Mode) -> Option<Locked> {
         let exists = block < self.known_blocks.get() || block < self.blocks();
-        exists.then(|| Locked::new(self.pin(block), mode, false))
+        let locked = exists.then(|| Locked::new(self.pin(block), mode, false))?;
+        // SAFETY: the index is open, the page is locked, and a snapshot outlives its scan.
+        unsafe {
+            version::check_snapshot_age(
+                self.snapshot,
+                self.index,
+                pg_sys::BufferGetPage(locked.buffer),
+            )
+        };
+        Some(locked)
+    }
+
+    #[inline]
+    fn columns(&self) -> Columns {
+        self.further.columns
+    }
+
+    /// The next transaction id, which no snapshot's `xmin` is above.
+    fn epoch(&self) -> u64 {
+        // SAFETY: it only reads shared memory, under the server's lock.
+        unsafe { pg_sys::ReadNextFullTransactionId() }.value
+    }
+
+    fn has_passed(&self, epoch: u64) -> bool {
+        // SAFETY: with no table it takes the horizon of all databases, which is never too early.
+        unsafe {
+            pg_sys::GlobalVisCheckRemovableFullXid(
+                std::ptr::null_mut(),
+                pg_sys::FullTransactionId { value: epoch },
+            )
+        }
+    }
+
+    #[inline]
+    fn may_hold_links_from(&self, epoch: u64) -> bool {
+        // SAFETY: a snapshot outlives its scan.
+        let snapshot = unsafe { self.snapshot.as_ref() };
+        snapshot
+            .filter(|snapshot| snapshot.takenDuringRecovery)
+            .is_some_and(|snapshot| {
+                let now = self.epoch();
+                let age = (now as u32).wrapping_sub(snapshot.xmin.into());
+                now.saturating_sub(age.into()) <= epoch
+            })
+    }
+
+    fn offer(&self, block: Block) {
+        // SAFETY: the index is open.
+        unsafe { pg_sys::RecordFreeIndexPage(self.index, block) }
+    }
+
+    fn take_offered(&self) -> Option<(Block, Locked)> {
+        // SAFETY: the index is open, and a buffer that we fail to lock is unpinned.
+        unsafe {
+            let block = Some(pg_sys::GetFreeIndexPage(self.index))
+                .filter(|&block| block < self.known_blocks.get() || block < self.blocks())?;
+            let buffer = self.pin(block);
+            if !pg_sys::ConditionalLockBuffer(buffer) {
+                pg_sys::ReleaseBuffer(buffer);
+                return None;
+            }
+            Some((
+                block,
+                Locked {
+                    buffer,
+                    is_new: false,
+                },
+            ))
+        }
     }
 
     fn extend(&self) -> (Block, Locked) {

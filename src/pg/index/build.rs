@@ -7,9 +7,11 @@ use pgrx::pg_sys::ForkNumber;
 use pgrx::{PgBox, pg_guard, pg_sys};
 
 use super::buffers::Buffers;
+use super::further::check_first_column;
 use super::spill::{self, TemporaryFile};
 use super::{options, table};
-use crate::pg::errors::guard;
+use crate::pg::errors::{OrRaise, guard};
+use crate::rtree::ranges::Columns;
 use crate::rtree::{self, Loader};
 
 // The server's own first phase is 1.
@@ -41,19 +43,17 @@ pub unsafe extern "C-unwind" fn build(
     // SAFETY: the server passes open relations, of which the index is new and ours alone.
     unsafe {
         guard(|| {
-            let mut loader = Loader::new(TemporaryFile::default(), spill::budget());
-            let mut entries = 0;
-            report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
-            let rows = table::each_row(table, index, info, null_mut(), |key, row| {
-                loader.push(key, row);
-                entries += 1;
-            });
-
-            report(pg_sys::PROGRESS_CREATEIDX_TUPLES_TOTAL, entries);
-            report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, WRITING);
+            check_first_column(index).or_raise();
             let buffers = Buffers::for_build(index, ForkNumber::MAIN_FORKNUM);
-            let progress = |done| report(pg_sys::PROGRESS_CREATEIDX_TUPLES_DONE, done as i64);
-            buffers.or_raise(loader.finish(&buffers, options::fill_percent(index), progress));
+            let columns = buffers.further.columns;
+            // The sort's records have one of a few widths.
+            let load = match columns.width(0).max(columns.width(1)) {
+                0 => load::<0>,
+                ..=16 => load::<16>,
+                ..=48 => load::<48>,
+                _ => load::<{ Columns::MOST_BYTES }>,
+            };
+            let (rows, entries) = load(table, index, info, &buffers);
             if buffers.needs_wal() {
                 buffers.log_all();
             }
@@ -63,6 +63,33 @@ pub unsafe extern "C-unwind" fn build(
             result.index_tuples = entries as f64;
             result.into_pg()
         })
+    }
+}
+
+/// Returns how many live rows the table has, and how many entries the index.
+unsafe fn load<const W: usize>(
+    table: pg_sys::Relation,
+    index: pg_sys::Relation,
+    info: *mut pg_sys::IndexInfo,
+    buffers: &Buffers,
+) -> (f64, i64) {
+    let mut loader = Loader::<_, W>::new(TemporaryFile::default(), spill::budget());
+    let mut entries = 0;
+    report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
+    // SAFETY: the caller passes what the server passed it.
+    unsafe {
+        let rows = table::each_row(table, index, info, null_mut(), |key, row, values, nulls| {
+            match W {
+                0 => loader.push(key, row, &[]),
+                _ => loader.push(key, row, &buffers.further.extras(values, nulls)),
+            }
+            entries += 1;
+        });
+        report(pg_sys::PROGRESS_CREATEIDX_TUPLES_TOTAL, entries);
+        report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, WRITING);
+        let progress = |done| report(pg_sys::PROGRESS_CREATEIDX_TUPLES_DONE, done as i64);
+        buffers.or_raise(loader.finish(buffers, options::fill_percent(index), progress));
+        (rows, entries)
     }
 }
 

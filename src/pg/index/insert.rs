@@ -22,7 +22,12 @@ pub unsafe extern "C-unwind" fn insert(
     unsafe {
         let key = table::key(values, is_null);
         let buffers = Buffers::open(index);
-        buffers.or_raise(rtree::insert(&buffers, key, table::row_id(*row)));
+        buffers.or_raise(rtree::insert(
+            &buffers,
+            key,
+            table::row_id(*row),
+            &buffers.further.extras(values, is_null),
+        ));
     }
     // Only a unique index has anything to say.
     false

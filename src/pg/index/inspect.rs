@@ -66,22 +66,24 @@ impl Subject {
 
     fn buffers(&self) -> Buffers {
         // SAFETY: the index is ours and open, and the strategy lasts for the call.
-        let buffers = unsafe {
+        let mut buffers = unsafe {
             let strategy =
                 pg_sys::GetAccessStrategy(pg_sys::BufferAccessStrategyType::BAS_BULKREAD);
             Buffers::open(self.index).with_strategy(strategy)
         };
+        // SAFETY: a function that SQL calls runs under a snapshot.
+        buffers.snapshot = unsafe { pg_sys::GetActiveSnapshot() };
         // Opening reads the metapage only once in a connection.
         buffers.or_raise(rtree::check_format(&buffers));
         buffers
     }
 
     fn check(&self) {
-        let buffers = self.buffers();
-        // SAFETY: both relations are open, and the snapshot is registered while it is used.
+        let mut buffers = self.buffers(); // SAFETY: both relations are open, and the snapshot is registered while it is used.
         unsafe {
             // An older snapshot could see rows that were dead before the index was built.
             let snapshot = pg_sys::RegisterSnapshot(pg_sys::GetLatestSnapshot());
+            buffers.snapshot = snapshot;
             let files: [TemporaryFile; 2] = Default::default();
             let mut check = buffers.or_raise(RowCheck::start(&buffers, files, spill::budget()));
 
@@ -90,9 +92,15 @@ impl Subject {
             (*info).ii_Concurrent = true;
             (*info).ii_ExclusionOps = null_mut();
             let scan = table::begin_scan(self.table, snapshot);
-            table::each_row(self.table, self.index, info, scan, |key, row| {
-                check.expect(key, row)
-            });
+            table::each_row(
+                self.table,
+                self.index,
+                info,
+                scan,
+                |key, row, values, nulls| {
+                    check.expect(key, row, &buffers.further.extras(values, nulls))
+                },
+            );
             buffers.or_raise(check.finish());
             pg_sys::UnregisterSnapshot(snapshot);
         }
@@ -146,7 +154,7 @@ unsafe fn check_privileges(table: Relation) -> Result<()> {
 }
 
 /// The columns of `atoll_index_info`, as the install script declares them.
-fn info_columns(summaries: [Summary; 4], pages: rtree::Block) -> [Option<Datum>; 12] {
+fn info_columns(summaries: [Summary; 4], pages: rtree::Block, version: u32) -> [Option<Datum>; 12] {
     let sum = |field: fn(&Summary) -> u64| summaries.iter().map(field).sum::<u64>() as i64;
     let entries = |tree: Tree| summaries[tree as usize].entries as i64;
     // Among equals the last wins, so an index of no rows describes its tree of points.
@@ -162,7 +170,7 @@ fn info_columns(summaries: [Summary; 4], pages: rtree::Block) -> [Option<Datum>;
         ..
     } = summaries[largest as usize];
     [
-        (rtree::FORMAT_VERSION as i32).into_datum(),
+        (version as i32).into_datum(),
         i64::from(largest.root()).into_datum(),
         i32::from(height).into_datum(),
         ((room / leaves) as i32).into_datum(),
@@ -196,7 +204,8 @@ sql_function! {
     fn atoll_index_info(call) {
         let subject = Subject::open(call.get(0))?;
         let buffers = subject.buffers();
-        let columns = info_columns(buffers.or_raise(rtree::summarize(&buffers)), buffers.blocks());
+        let version = buffers.or_raise(rtree::check_format(&buffers));
+        let columns = info_columns(buffers.or_raise(rtree::summarize(&buffers)), buffers.blocks(), version);
         subject.close();
         Ok(record(call, columns))
     }

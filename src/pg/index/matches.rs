@@ -7,14 +7,14 @@
 use super::parallel::{MOST_SHARES, Shares};
 use super::scan::Source;
 use super::visibility::{BLOCKS_PER_MAP_PAGE, VisibilityMap};
-use crate::rtree::{Found, RowId, Scope, Search};
+use crate::rtree::{Found, Hit, Scope, Search};
 
 #[derive(Default)]
 pub struct Matches {
-    search: Search,
+    pub search: Search,
     found: Found,
     /// Rows of an index-only scan that match, but may not be visible.
-    unverified: Vec<RowId>,
+    unverified: Vec<Hit>,
     /// Only for an index-only scan.
     map: Option<Box<VisibilityMap>>,
 }
@@ -22,6 +22,7 @@ pub struct Matches {
 impl Matches {
     pub fn restart(&mut self, source: &mut Source, scope: Scope) {
         self.search.restart(scope);
+        self.search.sieve().clone_from(&source.sieve);
         self.found.certain.clear();
         self.found.undecided.clear();
         self.unverified.clear();
@@ -46,7 +47,7 @@ impl Matches {
     }
 
     #[inline]
-    pub fn next(&mut self, source: &mut Source) -> Option<RowId> {
+    pub fn next(&mut self, source: &mut Source) -> Option<Hit> {
         self.found
             .certain
             .pop()
@@ -54,7 +55,7 @@ impl Matches {
     }
 
     #[inline(never)]
-    fn next_slowly(&mut self, source: &mut Source) -> Option<RowId> {
+    fn next_slowly(&mut self, source: &mut Source) -> Option<Hit> {
         loop {
             if let Some(row) = self.next_settled(source) {
                 return Some(row);
@@ -75,7 +76,7 @@ impl Matches {
     }
 
     /// Hands all the remaining rows to `take`, in batches, and returns their number.
-    pub fn drain(&mut self, source: &mut Source, mut take: impl FnMut(&[RowId])) -> u64 {
+    pub fn drain(&mut self, source: &mut Source, mut take: impl FnMut(&[Hit])) -> u64 {
         let mut count = 0;
         loop {
             while let Some(row) = self.next_settled(source) {
@@ -90,15 +91,16 @@ impl Matches {
     }
 
     /// The leaf's next row of those that need the table.
-    fn next_settled(&mut self, source: &mut Source) -> Option<RowId> {
+    fn next_settled(&mut self, source: &mut Source) -> Option<Hit> {
         while let Some(row) = self.unverified.pop() {
-            if source.rows().0.is_visible(row) {
+            if source.rows().0.is_visible(row.row()) {
                 return Some(row);
             }
+            source.note_if_dead(self.search.leaf(), row.row());
         }
         while let Some(row) = self.found.undecided.pop() {
             crate::interrupt::check();
-            if source.keeps(row) {
+            if source.keeps(self.search.leaf(), row.row()) {
                 return Some(row);
             }
         }
@@ -106,6 +108,7 @@ impl Matches {
     }
 
     fn next_leaf(&mut self, source: &mut Source) -> bool {
+        source.mark_dead();
         let Source {
             scan,
             buffers,

@@ -1,6 +1,7 @@
 //! The index access method: the server's side of [`crate::rtree`], a file for each duty.
 
 mod buffers;
+mod further;
 mod memory;
 mod spill;
 mod table;
@@ -15,6 +16,7 @@ mod matches;
 mod nearest;
 pub mod parallel;
 pub mod scan;
+mod tuple;
 mod visibility;
 
 mod inspect;
@@ -35,7 +37,10 @@ sql_function! {
         let mut method = unsafe {
             PgBox::<pg_sys::IndexAmRoutine>::alloc_node(pg_sys::NodeTag::T_IndexAmRoutine)
         };
-        method.amstrategies = validate::DISTANCE_STRATEGY;
+        method.amstrategies = validate::SPHEROID_STRATEGY;
+        method.amcanmulticol = true;
+        method.amcaninclude = true;
+        method.amcanreturn = Some(further::can_return);
         method.amcanorderbyop = true;
         method.amoptionalkey = true;
         method.amsearchnulls = true;

@@ -1,4 +1,4 @@
-//! The rows of a scan with `ORDER BY g <-> x`, in exact order.
+//! The rows of a scan with `ORDER BY g <-> x` or `g <~> x`, in exact order.
 //!
 //! The tree lists rows by a lower bound on their distance. Each is fetched and measured, and waits
 //! here until no row still in the tree can be nearer. That costs less than the executor's own
@@ -10,11 +10,12 @@ use std::collections::BinaryHeap;
 use pgrx::pg_sys::{self, Datum};
 use smallvec::SmallVec;
 
-use super::parallel::Shares;
 use super::scan::Source;
+use super::validate::SPHEROID_STRATEGY;
+use crate::measure::Metric;
 use crate::pg::query::keys::Origin;
 use crate::rtree::filter::Match;
-use crate::rtree::{Nearest, Neighbour, RowId, Scope};
+use crate::rtree::{Leaf, Nearest, Neighbour, RowId, Scope};
 
 /// The bits of a distance in metres, which order as it does.
 type Distance = u64;
@@ -27,7 +28,7 @@ pub struct Neighbours {
     /// One for each ORDER BY key, or `None` where all distances are NULL. The tree is walked by
     /// the first, and the others break ties.
     origins: Vec<Option<Origin>>,
-    measured: BinaryHeap<Reverse<(SmallVec<[Distance; 1]>, RowId)>>,
+    measured: BinaryHeap<Reverse<(SmallVec<[Distance; 1]>, RowId, Leaf)>>,
 }
 
 impl Neighbours {
@@ -56,32 +57,35 @@ impl Neighbours {
     /// Starts again after [`Neighbours::clear`].
     ///
     /// # Safety
-    /// Each operand must be a `geodetic`, or `None` for NULL.
+    /// Each operand must be a `geodetic` with its strategy, or `None` for NULL.
     pub unsafe fn restart(
         &mut self,
         source: &Source,
         scope: Scope,
-        operands: impl Iterator<Item = Option<Datum>>,
+        operands: impl Iterator<Item = Option<(Datum, u16)>>,
     ) {
-        // SAFETY: the scan is running, and the caller vouches for the operands.
-        let shares = unsafe {
-            self.origins
-                .extend(operands.map(|operand| Origin::new(operand?)));
-            Shares::of(source.scan)
+        let origin = |(operand, strategy)| {
+            let metric = if strategy == SPHEROID_STRATEGY {
+                Metric::Spheroid
+            } else {
+                Metric::Sphere
+            };
+            // SAFETY: the caller vouches for the operands.
+            unsafe { Origin::new(operand, metric) }
         };
-        // An ordered walk cannot be shared, so one process of a parallel scan does it all.
-        let is_ours = shares.is_none_or(Shares::take_lead);
-        self.nearest
-            .restart(if is_ours { scope } else { Scope::NOTHING });
+        self.origins
+            .extend(operands.map(|operand| origin(operand?)));
+        self.nearest.restart(scope);
+        self.nearest.sieve().clone_from(&source.sieve);
     }
 
-    pub fn next(&mut self, source: &mut Source) -> Option<RowId> {
+    pub fn next(&mut self, source: &mut Source) -> Option<(Leaf, RowId)> {
         let has_ties = self.origins.len() > 1;
         loop {
             let limit = match self
                 .measured
                 .peek()
-                .map(|Reverse((distances, _))| distances[0])
+                .map(|Reverse((distances, ..))| distances[0])
             {
                 None => None,
                 Some(NULL) if has_ties => None,
@@ -102,7 +106,7 @@ impl Neighbours {
             }
         }
 
-        let Reverse((distances, row)) = self.measured.pop()?;
+        let Reverse((distances, row, leaf)) = self.measured.pop()?;
         for (key, bits) in distances.into_iter().enumerate() {
             // SAFETY: `new` made a place for each key, and a `float8` is passed as its bits.
             unsafe {
@@ -113,10 +117,10 @@ impl Neighbours {
                 (*source.scan).xs_orderbynulls.add(key).write(bits == NULL);
             }
         }
-        Some(row)
+        Some((leaf, row))
     }
 
-    fn measure(&mut self, source: &mut Source, Neighbour { row, answer }: Neighbour) {
+    fn measure(&mut self, source: &mut Source, Neighbour { row, answer, leaf }: Neighbour) {
         crate::interrupt::check();
         let (rows, conditions) = source.rows();
         // SAFETY: the value is a `geodetic`.
@@ -127,10 +131,11 @@ impl Neighbours {
             let bits = |metres: Option<f64>| metres.map_or(NULL, |metres| (metres + 0.0).to_bits());
             holds.then(|| self.origins.iter_mut().map(distance).map(bits).collect())
         });
+        source.note_if_dead(leaf, row);
         self.measured.extend(
             distances
                 .flatten()
-                .map(|distances| Reverse((distances, row))),
+                .map(|distances| Reverse((distances, row, leaf))),
         );
     }
 }

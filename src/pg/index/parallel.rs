@@ -41,7 +41,7 @@ impl Shares {
     }
 
     /// True for exactly one process.
-    pub fn take_lead(&self) -> bool {
+    fn take_lead(&self) -> bool {
         !self.is_led.swap(true, Ordering::AcqRel)
     }
 

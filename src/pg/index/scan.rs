@@ -11,11 +11,12 @@ use super::matches::Matches;
 use super::memory::Context;
 use super::nearest::Neighbours;
 use super::table::{self, Rows};
+use super::tuple::Tuple;
 use super::version;
 use crate::pg::errors::guard;
 use crate::pg::query::keys::Conditions;
 use crate::rtree::filter::Match;
-use crate::rtree::{RowId, Scope};
+use crate::rtree::{self, Leaf, RowId, Scope, Sieve};
 
 /// What both kinds of scan draw on.
 pub struct Source {
@@ -24,6 +25,9 @@ pub struct Source {
     pub conditions: Conditions,
     /// Whether the executor is to recheck each row, so that we need not settle any.
     pub recheck: bool,
+    pub sieve: Sieve,
+    /// Rows that have turned out dead to all, and whose entries are yet to be marked.
+    dead: Vec<(Leaf, RowId)>,
     rows: Option<Rows>,
     memory: Context,
 }
@@ -36,8 +40,39 @@ impl Source {
         (self.rows.get_or_insert_with(open), &mut self.conditions)
     }
 
+    /// A transaction that began in recovery neither sets marks nor obeys them.
+    pub fn note_dead(&mut self, leaf: Leaf, row: RowId) {
+        if self.sieve.skips_dead {
+            self.dead.push((leaf, row));
+            if self.dead.len() >= 1024 {
+                self.mark_dead();
+            }
+        }
+    }
+
+    /// Notes the row just fetched, if it was dead.
+    pub fn note_if_dead(&mut self, leaf: Leaf, row: RowId) {
+        if self.rows.as_ref().is_some_and(|rows| rows.was_dead) {
+            self.note_dead(leaf, row);
+        }
+    }
+
+    #[inline]
+    pub fn mark_dead(&mut self) {
+        if !self.dead.is_empty() {
+            self.buffers
+                .or_raise(rtree::mark_dead(&self.buffers, &mut self.dead));
+        }
+    }
+
+    /// The scan has given its last row.
+    fn finish(&mut self) {
+        self.mark_dead();
+        self.rows.iter_mut().for_each(Rows::let_go);
+    }
+
     /// Settles a row that its entry left undecided.
-    pub fn keeps(&mut self, row: RowId) -> bool {
+    pub fn keeps(&mut self, leaf: Leaf, row: RowId) -> bool {
         if self.recheck {
             return true;
         }
@@ -45,7 +80,9 @@ impl Source {
         // SAFETY: the value is a `geodetic`.
         let holds =
             |value: Option<Datum>| value.is_some_and(|value| unsafe { conditions.holds(value) });
-        rows.with_value(row, holds) == Some(true)
+        let holds = rows.with_value(row, holds) == Some(true);
+        self.note_if_dead(leaf, row);
+        holds
     }
 }
 
@@ -56,6 +93,10 @@ struct State {
     /// Holds what preparing the keys allocates, until the next rescan.
     key_memory: Context,
     is_started: bool,
+    /// Only for an index-only scan.
+    tuple: Option<Tuple>,
+    /// The row last given, which the executor may tell us is dead.
+    last: Option<(Leaf, RowId)>,
 }
 
 /// # Safety
@@ -107,28 +148,37 @@ impl State {
             let is_mvcc = (*(*scan).xs_snapshot).snapshot_type == SnapshotType::SNAPSHOT_MVCC;
             source.recheck = !is_mvcc && !conditions.is_empty();
             (*scan).xs_recheck = source.recheck;
-            let scope = self
-                .key_memory
-                .within(|| scope(conditions, &mut source.conditions));
+            source.buffers.snapshot = (*scan).xs_snapshot;
+            source.mark_dead();
+            self.last = None;
+            // The server puts the keys in the order of their columns.
+            let (conditions, further) =
+                conditions.split_at(conditions.partition_point(|key| key.sk_attno == 1));
+            source.sieve.skips_dead = (*scan).ignore_killed_tuples;
+            source.sieve.tests.clear();
+            let scope = self.key_memory.within(|| {
+                source
+                    .sieve
+                    .tests
+                    .extend(further.iter().map(|key| source.buffers.further.test(key)));
+                scope(conditions, &mut source.conditions)
+            });
             match &mut self.neighbours {
                 None => self.matches.restart(source, scope),
                 Some(neighbours) => {
                     let origins = keys((*scan).orderByData, (*scan).numberOfOrderBys).iter();
-                    let origins = origins
-                        .map(|key| (!has_flag(key, pg_sys::SK_ISNULL)).then_some(key.sk_argument));
+                    let origins = origins.map(|key| {
+                        (!has_flag(key, pg_sys::SK_ISNULL))
+                            .then_some((key.sk_argument, key.sk_strategy))
+                    });
                     self.key_memory
                         .within(|| neighbours.restart(source, scope, origins));
                 }
             }
 
-            // The planner asks for this only where the column goes unread: see `heap_free`.
-            if (*scan).xs_want_itup && (*scan).xs_itup.is_null() {
-                let columns = (*(*scan).indexRelation).rd_att;
-                let (value, is_null) = (&mut [Datum::null()], &mut [true]);
-                let form =
-                    || pg_sys::index_form_tuple(columns, value.as_mut_ptr(), is_null.as_mut_ptr());
-                (*scan).xs_itup = source.memory.within(form);
-                (*scan).xs_itupdesc = columns;
+            if (*scan).xs_want_itup {
+                (*scan).xs_itup = self.tuple.get_or_insert_with(Tuple::new).as_ptr();
+                (*scan).xs_itupdesc = (*(*scan).indexRelation).rd_att;
             }
         }
         self.is_started = true;
@@ -187,6 +237,8 @@ pub unsafe extern "C-unwind" fn begin(
                 buffers,
                 conditions: Conditions::default(),
                 recheck: true,
+                sieve: Sieve::default(),
+                dead: Vec::new(),
                 rows: None,
                 memory,
             },
@@ -194,6 +246,8 @@ pub unsafe extern "C-unwind" fn begin(
             neighbours: (orders > 0).then(|| Box::new(Neighbours::new(scan))),
             key_memory: Context::new(c"atoll scan keys"),
             is_started: false,
+            tuple: None,
+            last: None,
         });
         (*scan).opaque = PgMemoryContexts::For(memory.0)
             .leak_and_drop_on_delete(state)
@@ -232,12 +286,33 @@ pub unsafe extern "C-unwind" fn get_tuple(
     unsafe {
         guard(|| {
             let state = State::started(scan);
-            let row = match &mut state.neighbours {
-                None => state.matches.next(&mut state.source),
-                Some(neighbours) => neighbours.next(&mut state.source),
+            let State {
+                source,
+                matches,
+                tuple,
+                last,
+                ..
+            } = state;
+            if let Some((leaf, row)) = last.filter(|_| (*scan).kill_prior_tuple) {
+                source.note_dead(leaf, row);
+            }
+            *last = match &mut state.neighbours {
+                Some(neighbours) => neighbours.next(source),
+                None => matches.next(source).map(|hit| {
+                    if let Some(tuple) = tuple
+                        .as_mut()
+                        .filter(|_| source.buffers.further.columns.payload > 0)
+                    {
+                        tuple.fill(&source.buffers.further, matches.search.extras(hit));
+                    }
+                    (matches.search.leaf(), hit.row())
+                }),
             };
-            row.map(|row| (*scan).xs_heaptid = table::item_pointer(row))
-                .is_some()
+            match *last {
+                Some((_, row)) => (*scan).xs_heaptid = table::item_pointer(row),
+                None => source.finish(),
+            }
+            last.is_some()
         })
     }
 }
@@ -253,12 +328,14 @@ pub unsafe extern "C-unwind" fn get_bitmap(
                 source, matches, ..
             } = State::started(scan);
             let (mut pointers, recheck) = (Vec::new(), source.recheck);
-            matches.drain(source, |rows| {
+            let count = matches.drain(source, |rows| {
                 pointers.clear();
-                pointers.extend(rows.iter().copied().map(table::item_pointer));
+                pointers.extend(rows.iter().map(|hit| table::item_pointer(hit.row())));
                 let count = pointers.len() as i32;
                 pg_sys::tbm_add_tuples(bitmap, pointers.as_mut_ptr(), count, recheck);
-            }) as i64
+            });
+            source.finish();
+            count as i64
         })
     }
 }
@@ -291,6 +368,9 @@ pub unsafe extern "C-unwind" fn end(scan: IndexScanDesc) {
     // SAFETY: the server passes a scan from `begin`, and does not use it again.
     unsafe {
         let state = &mut *(*scan).opaque.cast::<State>();
+        // The snapshot may be gone by now.
+        state.source.buffers.snapshot = std::ptr::null_mut();
+        state.source.mark_dead();
         state.source.rows.take().into_iter().for_each(Rows::close);
         state.matches.close();
         pg_sys::MemoryContextDelete(state.source.memory.0);

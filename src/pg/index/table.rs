@@ -35,7 +35,7 @@ pub fn item_pointer(row: RowId) -> ItemPointerData {
 }
 
 /// # Safety
-/// The two must point to an index's one column, as the server hands it over.
+/// The two must point to an index's columns, as the server hands it over.
 #[inline]
 pub unsafe fn key(values: *const Datum, is_null: *const bool) -> Key {
     // SAFETY: the column is a `geodetic`.
@@ -57,7 +57,7 @@ pub unsafe fn key(values: *const Datum, is_null: *const bool) -> Key {
 ///
 /// # Safety
 /// Both relations must be open, and `info` describe the index.
-pub unsafe fn each_row<F: FnMut(Key, RowId)>(
+pub unsafe fn each_row<F: FnMut(Key, RowId, *const Datum, *const bool)>(
     table: pg_sys::Relation,
     index: pg_sys::Relation,
     info: *mut pg_sys::IndexInfo,
@@ -65,7 +65,7 @@ pub unsafe fn each_row<F: FnMut(Key, RowId)>(
     mut meet: F,
 ) -> f64 {
     #[pg_guard]
-    unsafe extern "C-unwind" fn callback<F: FnMut(Key, RowId)>(
+    unsafe extern "C-unwind" fn callback<F: FnMut(Key, RowId, *const Datum, *const bool)>(
         _index: pg_sys::Relation,
         row: pg_sys::ItemPointer,
         values: *mut Datum,
@@ -74,7 +74,7 @@ pub unsafe fn each_row<F: FnMut(Key, RowId)>(
         state: *mut c_void,
     ) {
         // SAFETY: `state` is what was passed below.
-        unsafe { (*state.cast::<F>())(key(values, is_null), row_id(*row)) }
+        unsafe { (*state.cast::<F>())(key(values, is_null), row_id(*row), values, is_null) }
     }
 
     let (argument, all) = ((&raw mut meet).cast(), pg_sys::InvalidBlockNumber);
@@ -130,6 +130,8 @@ pub struct Rows {
     /// Null unless the index is on an expression.
     executor: *mut pg_sys::EState,
     scratch: Context,
+    /// Whether no snapshot can see the row last fetched.
+    pub was_dead: bool,
 }
 
 impl Rows {
@@ -164,12 +166,14 @@ impl Rows {
                 info,
                 executor,
                 scratch,
+                was_dead: false,
             }
         }
     }
 
     /// Whether the scan's snapshot sees some version of the row.
     pub fn is_visible(&mut self, row: RowId) -> bool {
+        self.was_dead = false;
         let (mut pointer, mut again) = (item_pointer(row), false);
         // SAFETY: all are live until `close`.
         unsafe {
@@ -184,7 +188,7 @@ impl Rows {
                     snapshot,
                     self.slot,
                     &mut again,
-                    null_mut(),
+                    &mut self.was_dead,
                 )
             })
         }
@@ -200,21 +204,45 @@ impl Rows {
         if !self.is_visible(row) {
             return None;
         }
-        let (mut value, mut is_null) = (Datum::null(), true);
-        // SAFETY: the slot holds the row, and the index has one column.
+        const MOST: usize = pg_sys::INDEX_MAX_KEYS as usize;
+        let (mut values, mut nulls) = ([Datum::null(); MOST], [true; MOST]);
+        // SAFETY: the slot holds the row, and no index has more columns.
         unsafe {
             let result = self.scratch.within(|| {
                 let (info, slot, executor) = (self.info, self.slot, self.executor);
                 foreign(|| {
-                    unwrapped::FormIndexDatum(info, slot, executor, &mut value, &mut is_null)
+                    unwrapped::FormIndexDatum(
+                        info,
+                        slot,
+                        executor,
+                        values.as_mut_ptr(),
+                        nulls.as_mut_ptr(),
+                    )
                 });
-                judge((!is_null).then_some(value))
+                judge((!nulls[0]).then_some(values[0]))
             });
             self.scratch.reset();
             if let Some(executor) = self.executor.as_ref() {
                 Context((*executor.es_per_tuple_exprcontext).ecxt_per_tuple_memory).reset();
             }
             Some(result)
+        }
+    }
+
+    /// Unpins the block last fetched from, which would keep VACUUM waiting.
+    pub fn let_go(&mut self) {
+        // SAFETY: all are live until `close`.
+        unsafe {
+            let clear = (*(*self.slot).tts_ops)
+                .clear
+                .expect("a slot can be cleared");
+            let reset = (*(*self.table).rd_tableam)
+                .index_fetch_reset
+                .expect(HAS_CALLBACK);
+            pg_guard_ffi_boundary(|| {
+                clear(self.slot);
+                reset(self.fetch);
+            });
         }
     }
 

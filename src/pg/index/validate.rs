@@ -5,10 +5,14 @@ use std::ffi::{CStr, c_char};
 use pgrx::pg_sys::{Datum, Oid, SysCacheIdentifier};
 use pgrx::{pg_guard, pg_sys};
 
+use super::further::is_key_type;
+
 /// Strategies 1 to 8 compare two shapes, and this one a shape with an `atoll_condition`.
 const CONDITION_STRATEGY: u16 = 9;
 
-pub const DISTANCE_STRATEGY: u16 = 15;
+/// These two order by distance.
+const SPHERE_STRATEGY: u16 = 15;
+pub const SPHEROID_STRATEGY: u16 = 16;
 
 /// Reads one field of the row that a cache holds under `key`.
 ///
@@ -40,11 +44,19 @@ fn type_is(oid: Oid, name: &CStr) -> bool {
     }
 }
 
+pub fn is_geodetic(kind: Oid) -> bool {
+    type_is(kind, c"geodetic")
+}
+
 fn fits_its_strategy(member: &pg_sys::FormData_pg_amop) -> bool {
+    if is_key_type(member.amoplefttype) {
+        // A further key has a B-tree's five strategies.
+        return is_key_type(member.amoprighttype) && (1..=5).contains(&member.amopstrategy);
+    }
     let (purpose, right, result) = match member.amopstrategy as u16 {
         1..CONDITION_STRATEGY => (pg_sys::AMOP_SEARCH, c"geodetic", pg_sys::BOOLOID),
         CONDITION_STRATEGY => (pg_sys::AMOP_SEARCH, c"atoll_condition", pg_sys::BOOLOID),
-        DISTANCE_STRATEGY => (pg_sys::AMOP_ORDER, c"geodetic", pg_sys::FLOAT8OID),
+        SPHERE_STRATEGY | SPHEROID_STRATEGY => (pg_sys::AMOP_ORDER, c"geodetic", pg_sys::FLOAT8OID),
         _ => return false,
     };
     member.amoppurpose as u8 == purpose
@@ -65,8 +77,8 @@ pub unsafe extern "C-unwind" fn validate(class: Oid) -> bool {
             class,
             |row: &pg_sys::FormData_pg_opclass| (row.opcfamily, row.opcintype),
         );
-        if !type_is(indexed, c"geodetic") {
-            faults.push("is not for the type geodetic".to_owned());
+        if !is_geodetic(indexed) && !is_key_type(indexed) {
+            faults.push("is not for the type geodetic, nor for that of a further key".to_owned());
         }
         let (cache, unused) = (SysCacheIdentifier::AMOPSTRATEGY as _, Datum::null());
         let list = pg_sys::SearchSysCacheList(cache, 1, family.into(), unused, unused);
@@ -105,7 +117,7 @@ pub unsafe extern "C-unwind" fn property(
     let is_known = column > 0 && property == pg_sys::IndexAMProperty::AMPROP_DISTANCE_ORDERABLE;
     if is_known {
         // SAFETY: the server passes a place for the answer.
-        unsafe { *answer = true };
+        unsafe { *answer = column == 1 };
     }
     is_known
 }

@@ -60,7 +60,7 @@ pub struct Clause {
 
 /// The symbol in our library behind a function. Anyone may name our estimators for an operator
 /// of their own, so nothing is assumed about a function that has none.
-fn symbol_of(function: pg_sys::Oid) -> Option<String> {
+pub fn symbol_of(function: pg_sys::Oid) -> Option<String> {
     const LANGUAGE_C: u32 = 13;
     let cache = pg_sys::SysCacheIdentifier::PROCOID as i32;
     // SAFETY: the tuple is pinned until it is released, and `prosrc` is text.
@@ -108,6 +108,10 @@ pub unsafe fn known_value(
             pgrx::is_a(node, pg_sys::NodeTag::T_Const).then(|| &*node.cast::<pg_sys::Const>())?;
         (!constant.constisnull).then_some(constant.constvalue)
     }
+}
+
+pub fn is_distance(function: pg_sys::Oid) -> bool {
+    symbol_of(function).is_some_and(|symbol| symbol == "distance")
 }
 
 /// Whether `function` is the one behind `@?`.

@@ -30,7 +30,10 @@ pub unsafe fn rewritten(root: *mut PlannerInfo, path: *mut Path) -> Option<*mut 
         };
         let lists = [index.indrestrictinfo, join.ppi_clauses];
         let mut clauses = lists.into_iter().flat_map(|list| members(list));
-        if !super::paths::is_ours(index) || clauses.all(|clause| clause == (*used).rinfo) {
+        if !super::paths::is_ours(index)
+            || (*used).indexcol != 0
+            || clauses.all(|clause| clause == (*used).rinfo)
+        {
             return None;
         }
         let exact = members::<RestrictInfo>((*used).indexquals).next()?;

@@ -3,15 +3,18 @@
 //!
 //! The index cannot give a value back, and the planner wants every column of a WHERE clause given
 //! back. So we plan again with a copy of the index that claims it can, and keep only the paths on
-//! which nothing but exact index conditions mentions the column. The scan gives NULL for it.
+//! which nothing but exact index conditions mentions the column. For it the scan gives
+//! a stand-in that raises an error if it is read after all.
 
 use std::mem::replace;
 use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, IndexOptInfo, IndexPath, NodeTag, PlannerInfo, RelOptInfo, RestrictInfo};
 
+use super::catalog::may_execute;
 use crate::pg::errors::{foreign, unwrapped};
 use crate::pg::nodes::{allocate, list_of, members, tag};
+use crate::pg::version;
 
 /// # Safety
 /// The planner must be making paths for the plain table `rel`, and `index` be one of ours on it.
@@ -47,8 +50,25 @@ impl Table {
         }
     }
 
-    /// Whether the table's output is nothing, or only the indexed column for the sake of join
-    /// clauses, which a path may turn into index conditions.
+    /// The columns that the first key is computed from, and that the index does not give back.
+    unsafe fn hidden_columns(self, index: *const IndexOptInfo) -> Vec<i32> {
+        // SAFETY: see the type. An index has a key for each column, and an expression for each 0.
+        unsafe {
+            let keys = std::slice::from_raw_parts((*index).indexkeys, (*index).ncolumns as usize);
+            let mut columns = match keys[0] {
+                0 => members::<pg_sys::Node>((*index).indexprs)
+                    .take(1)
+                    .flat_map(|key| self.columns_in(key))
+                    .collect(),
+                column => vec![column],
+            };
+            columns.retain(|column| !keys[1..].contains(column));
+            columns
+        }
+    }
+
+    /// Whether the table's output has none of the hidden columns, or only the indexed column for
+    /// the sake of join clauses, which a path may turn into index conditions.
     unsafe fn may_skip_heap(self, index: *const IndexOptInfo) -> bool {
         // SAFETY: see the type.
         unsafe {
@@ -58,15 +78,18 @@ impl Table {
             if is_relabelled || pg_sys::is_dummy_rel(self.rel) {
                 return false;
             }
-            let column = *(*index).indexkeys;
-            let mut output = members::<pg_sys::Var>((*(*self.rel).reltarget).exprs).peekable();
-            if output.peek().is_none() {
+            let (hidden, column) = (self.hidden_columns(index), *(*index).indexkeys);
+            let output = (*(*self.rel).reltarget).exprs;
+            if !self
+                .columns_in(output)
+                .iter()
+                .any(|own| hidden.contains(own))
+            {
                 // With no clause at all the planner finds the path by itself.
                 return !(*index).indrestrictinfo.is_null();
             }
             column > 0
-                && output
-                    .all(|var| tag(var) == NodeTag::T_Var && i32::from((*var).varattno) == column)
+                && members::<pg_sys::Node>(output).all(|var| tag(var) == NodeTag::T_Var)
                 && self.only_join_clauses_need(column as i16)
         }
     }
@@ -102,8 +125,9 @@ impl Table {
     unsafe fn returning_copy(self, index: *const IndexOptInfo) -> *mut IndexOptInfo {
         // SAFETY: see the type.
         unsafe {
-            let mut columns = vec![*(*index).indexkeys];
-            columns.extend(self.columns_in((*index).indexprs));
+            let mut columns =
+                std::slice::from_raw_parts((*index).indexkeys, (*index).ncolumns as usize).to_vec();
+            columns.extend(self.hidden_columns(index));
             allocate(&[IndexOptInfo {
                 ncolumns: columns.len() as i32,
                 indexkeys: allocate(&columns),
@@ -123,7 +147,7 @@ impl Table {
             let whole = replace(&mut (*rel).pathlist, null_mut());
             let partial = replace(&mut (*rel).partial_pathlist, null_mut());
             foreign(|| unwrapped::create_index_paths(self.root, rel));
-            (*copy).ncolumns = 1;
+            (*copy).ncolumns = (*index).ncolumns;
             (*rel).indexlist = indexes;
             let whole = replace(&mut (*rel).pathlist, whole);
             let partial = replace(&mut (*rel).partial_pathlist, partial);
@@ -141,7 +165,8 @@ impl Table {
         }
     }
 
-    /// Whether each clause that mentions a column is an exact index condition of the path.
+    /// Whether each clause that mentions a hidden column is an exact index condition of the path,
+    /// and is tested nowhere else.
     unsafe fn reads_no_column(self, path: *mut pg_sys::Path) -> bool {
         // SAFETY: see the type. An index-only path is an `IndexPath`.
         unsafe {
@@ -160,17 +185,36 @@ impl Table {
                 .param_info
                 .as_ref()
                 .map_or(null_mut(), |info| info.ppi_clauses);
-            let lists = [
-                (*path.indexinfo).indrestrictinfo,
-                (*self.rel).joininfo,
-                moved_in,
-            ];
-            let mut clauses = lists
-                .into_iter()
-                .flat_map(|list| members::<RestrictInfo>(list));
+            let hidden = self.hidden_columns(path.indexinfo);
+            let is_blind = |clause: *mut RestrictInfo| {
+                !self
+                    .columns_in((*clause).clause)
+                    .iter()
+                    .any(|own| hidden.contains(own))
+            };
+            // A join spares a clause only if it can see that its whole inner side tests it. It
+            // always can when the clause is between two tables, and no outer join lies below.
+            let is_spared = |clause: *mut RestrictInfo| {
+                let clause = &*clause;
+                pg_sys::bms_num_members(clause.clause_relids) == 2
+                    && pg_sys::bms_equal(clause.clause_relids, clause.required_relids)
+                    && !version::involves_outer_join(clause)
+            };
+            let mut joins = members::<RestrictInfo>((*self.rel).joininfo).chain(members(moved_in));
+            // The executor checks the privileges of an index-only scan's operators, and of no other's.
+            let mut operators = conditions
+                .clone()
+                .flat_map(|used| members::<RestrictInfo>((*used).indexquals));
+            let may_run = |own: *mut RestrictInfo| {
+                let call = (*own).clause.cast::<pg_sys::OpExpr>();
+                tag(call) != NodeTag::T_OpExpr
+                    || may_execute(self.root, pg_sys::get_opcode((*call).opno))
+            };
             path.indexorderbys.is_null()
-                && clauses
-                    .all(|clause| is_exact(clause) || self.columns_in((*clause).clause).is_empty())
+                && members((*path.indexinfo).indrestrictinfo)
+                    .all(|clause| is_exact(clause) || is_blind(clause))
+                && joins.all(|clause| is_blind(clause) || (is_exact(clause) && is_spared(clause)))
+                && operators.all(may_run)
         }
     }
 }

@@ -1,6 +1,7 @@
 //! All that the planner sees: support functions, statistics, estimates, costs and paths.
 
 mod analyze;
+mod catalog;
 pub mod clause;
 pub mod cost;
 mod count;
@@ -9,9 +10,11 @@ mod filters_first;
 mod heap_free;
 mod paths;
 mod support;
+mod windows;
 
 /// Installs the planner's hooks when the library loads.
 pub fn init() {
     paths::init();
     count::init();
+    windows::init();
 }

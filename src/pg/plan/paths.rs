@@ -1,5 +1,6 @@
 //! The planner's hook for a table's paths, and the one change that bitmap paths need.
 
+use std::ptr::null_mut;
 use std::sync::OnceLock;
 
 use pgrx::pg_sys::{EquivalenceClass, IndexOptInfo, NodeTag, Path, PlannerInfo, RelOptInfo};
@@ -41,6 +42,7 @@ unsafe extern "C-unwind" fn improve_paths(
                 }
             }
             if members::<IndexOptInfo>((*rel).indexlist).any(|index| is_ours(index)) {
+                keep_ordered_scans_serial(root, rel);
                 let paths = members((*rel).pathlist);
                 (*rel).pathlist =
                     list_of(paths.map(|path| filters_first::rewritten(root, path).unwrap_or(path)));
@@ -55,6 +57,34 @@ unsafe extern "C-unwind" fn improve_paths(
                 foreign(|| earlier(root, rel, number, entry));
             }
         })
+    }
+}
+
+/// No method of the server's own is both parallel and ordered by an operator, so the planner never
+/// asks whether workers can compute what a scan is ordered by. Nor could they share its walk.
+unsafe fn keep_ordered_scans_serial(root: *mut PlannerInfo, rel: *mut RelOptInfo) {
+    // SAFETY: the caller passes the planner's live structures, and a path's tag says which it is.
+    unsafe {
+        let ordered = |path: *mut Path| {
+            let scan = (tag(path) == NodeTag::T_IndexPath)
+                .then(|| &mut *path.cast::<pg_sys::IndexPath>())?;
+            (is_ours(scan.indexinfo) && !scan.indexorderbys.is_null()).then_some(scan)
+        };
+        for scan in members((*rel).pathlist).filter_map(ordered) {
+            scan.path.parallel_safe &= pg_sys::is_parallel_safe(root, scan.indexorderbys.cast());
+        }
+        // An ordered path has displaced the same scan without the order.
+        let partial = members((*rel).partial_pathlist).filter(|&path| {
+            ordered(path).is_none_or(|scan| {
+                (
+                    scan.indexorderbys,
+                    scan.indexorderbycols,
+                    scan.path.pathkeys,
+                ) = (null_mut(), null_mut(), null_mut());
+                !scan.indexclauses.is_null()
+            })
+        });
+        (*rel).partial_pathlist = list_of(partial);
     }
 }
 

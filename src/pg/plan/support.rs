@@ -5,10 +5,14 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{self, Node, NodeTag};
 use pgrx::{IntoDatum, is_a};
 
-use super::clause::{Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, strategy_of};
+use super::catalog::{function_call, function_named, may_execute, operation, operator_named};
+use super::clause::{
+    Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, is_distance, known_value, strategy_of,
+};
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
 use crate::pg::nodes::{list_of, members, tag};
-use crate::pg::query::condition::name_of_relation;
+use crate::pg::query::condition::{PLANNERS_CALL, name_of_relation};
+use crate::pg::value::stored_size;
 use crate::prune::Condition;
 use crate::relate::Relation;
 
@@ -21,11 +25,9 @@ sql_function! {
                 index_condition(&mut *request.cast()).map(|list| list.cast())
             } else if is_a(request, NodeTag::T_SupportRequestSelectivity) {
                 selectivity(&mut *request.cast()).map(|()| request)
-            } else {
-                None
-            }
-        };
-        // A null pointer, not an SQL NULL, says that there is no answer.
+            } else if is_a(request, NodeTag::T_SupportRequestSimplify) && is_distance((*(*request.cast::<pg_sys::SupportRequestSimplify>()).fcall).funcid) {
+distance_as_operator(&*request.cast())
+} else { None } }; // A null pointer, not an SQL NULL, says that there is no answer.
         Ok(pg_sys::Datum::from(answer.unwrap_or(null_mut())))
     }
 }
@@ -72,10 +74,77 @@ unsafe fn index_condition(
         }
         let geodetic = pg_sys::getBaseType(pg_sys::exprType(column));
         let (strategy, operand) = operand(&clause, position == 1, others, geodetic)?;
-        let operand = pg_sys::eval_const_expressions(request.root, operand);
+        let operand = match strategy {
+            STRATEGY_OF_ANY_CONDITION => runnable(request.root, operand.cast())?,
+            _ => operand,
+        };
         let condition = operator_call(request.opfamily, strategy, [column, operand])?;
         request.lossy = false;
         Some(list_of([condition]))
+    }
+}
+
+/// A call of `atoll_make_condition` in a form that this role may run.
+///
+/// It is left for the scan to make, unless it is a small constant: a copy of a large shape in the
+/// plan would be one copy for each partition.
+unsafe fn runnable(
+    root: *mut pg_sys::PlannerInfo,
+    call: *mut pg_sys::FuncExpr,
+) -> Option<*mut Node> {
+    const SMALL_BYTES: usize = 2048;
+    // SAFETY: the call is new, has two or three arguments, and is strict.
+    unsafe {
+        let values: Option<Vec<_>> = members((*call).args)
+            .map(|argument| known_value(null_mut(), argument))
+            .collect();
+        let is_allowed = may_execute(root, (*call).funcid);
+        let Some(values) =
+            values.filter(|values| !is_allowed || stored_size(values[0]) <= SMALL_BYTES)
+        else {
+            (*call).funcformat = PLANNERS_CALL;
+            return is_allowed.then_some(call.cast());
+        };
+        let (function, none) = ((*call).funcid, pg_sys::InvalidOid);
+        let condition = match values[..] {
+            [shape, test] => pg_sys::OidFunctionCall2Coll(function, none, shape, test),
+            _ => pg_sys::OidFunctionCall3Coll(function, none, values[0], values[1], values[2]),
+        };
+        Some(
+            pg_sys::makeConst(
+                (*call).funcresulttype,
+                -1,
+                none,
+                -1,
+                condition,
+                false,
+                false,
+            )
+            .cast(),
+        )
+    }
+}
+
+/// `ST_Distance` as the operator that gives the same, by which an index can order its rows.
+unsafe fn distance_as_operator(request: &pg_sys::SupportRequestSimplify) -> Option<*mut Node> {
+    // SAFETY: the call is the planner's, with its defaults filled in.
+    unsafe {
+        let call = &*request.fcall;
+        let [a, b, use_spheroid] = members::<Node>(call.args).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let name = if known_value(null_mut(), use_spheroid)?.value() != 0 {
+            c"<~>"
+        } else {
+            c"<->"
+        };
+        let geodetic = pg_sys::getBaseType(pg_sys::exprType(a));
+        let operator =
+            operator_named(pg_sys::get_func_namespace(call.funcid), name, [geodetic; 2])?;
+        let is_allowed = [call.funcid, pg_sys::get_opcode(operator)]
+            .into_iter()
+            .all(|function| may_execute(request.root, function));
+        is_allowed.then(|| operation(operator, call.funcresulttype, [a, b]))
     }
 }
 
@@ -89,13 +158,7 @@ unsafe fn operator_call(
     unsafe {
         let [left, right] = sides.map(|side| pg_sys::getBaseType(pg_sys::exprType(side)));
         let operator = pg_sys::get_opfamily_member(family, left, right, strategy as i16);
-        (operator != none).then(|| {
-            let [left, right] = sides.map(<*mut Node>::cast);
-            let call =
-                pg_sys::make_opclause(operator, pg_sys::BOOLOID, false, left, right, none, none);
-            pg_sys::set_opfuncid(call.cast());
-            call
-        })
+        (operator != none).then(|| operation(operator, pg_sys::BOOLOID, sides).cast())
     }
 }
 
@@ -187,26 +250,14 @@ unsafe fn operand(
             .map(|&node| pg_sys::getBaseType(pg_sys::exprType(node)))
             .collect();
         types[0] = geodetic;
-        let constructor = constructor(pg_sys::get_func_namespace(clause.function), &types)?;
-        let explicit = pg_sys::CoercionForm::COERCE_EXPLICIT_CALL;
-        let result = pg_sys::get_func_rettype(constructor);
-        let call = pg_sys::makeFuncExpr(constructor, result, list_of(others), none, none, explicit);
-        Some((STRATEGY_OF_ANY_CONDITION, call.cast()))
+        let constructor = function_named(
+            pg_sys::get_func_namespace(clause.function),
+            c"atoll_make_condition",
+            &types,
+        )?;
+        Some((
+            STRATEGY_OF_ANY_CONDITION,
+            function_call(constructor, others),
+        ))
     }
-}
-
-/// Found in the catalog directly, since the user may have no right to look into our schema.
-fn constructor(schema: pg_sys::Oid, types: &[pg_sys::Oid]) -> Option<pg_sys::Oid> {
-    // SAFETY: the keys are a name, an `oidvector` and an OID, as that cache expects.
-    let function = unsafe {
-        pg_sys::GetSysCacheOid(
-            pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as _,
-            pg_sys::Anum_pg_proc_oid as i16,
-            c"atoll_make_condition".as_ptr().into(),
-            pg_sys::buildoidvector(types.as_ptr(), types.len() as i32).into(),
-            schema.into(),
-            0_usize.into(),
-        )
-    };
-    (function != pg_sys::InvalidOid).then_some(function)
 }

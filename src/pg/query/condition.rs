@@ -2,23 +2,29 @@
 //!
 //! The planner makes these for functions that have no operator, and EXPLAIN shows them. As text
 //! one reads `spheroid 500;0101…`: the test, a semicolon and the shape. It is stored the same way,
-//! but with the shape in its stored form.
+//! but with the shape in its stored form. One that the planner has a scan make holds only the
+//! address of a large shape, which outlives it there.
 
 use std::ffi::{CStr, CString};
 
 use pgrx::{FromDatum, IntoDatum, pg_sys};
 
 use super::functions::{holds, metres};
-use super::operand::Cached;
+use super::operand::{Argument, Cached};
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::geometry::{Geometry, Options};
 use crate::measure::{Metric, Reach};
+use crate::pg::call::Call;
 use crate::prune::{Condition, Operand};
 use crate::relate::{Pattern, Relation};
 
 const SEPARATOR: u8 = b';';
+/// Stands before an address. No value starts with it.
+const ELSEWHERE: u8 = 0;
+/// How the planner's own calls of `atoll_make_condition` are told from any that a user can write.
+pub const PLANNERS_CALL: pg_sys::CoercionForm::Type = pg_sys::CoercionForm::COERCE_SQL_SYNTAX;
 
 /// Each is also the symbol of that relation's function, after `atoll_`.
 const RELATIONS: [(&str, Relation); 12] = [
@@ -81,6 +87,27 @@ impl Test {
 
     pub fn condition(&self) -> Result<Condition> {
         parse_test(&self.0)
+    }
+
+    /// With the first argument of `atoll_make_condition`.
+    fn with_shape_of(&self, call: Call) -> Result<Option<pg_sys::Datum>> {
+        // SAFETY: a call's description has no expression or a node.
+        let is_planners = unsafe {
+            let node = (*call.info())
+                .flinfo
+                .as_ref()
+                .map_or(std::ptr::null_mut(), |own| own.fn_expr);
+            pgrx::is_a(node, pg_sys::NodeTag::T_FuncExpr)
+                && (*node.cast::<pg_sys::FuncExpr>()).funcformat == PLANNERS_CALL
+        };
+        if !is_planners {
+            return self.stored_with(call.geometry(0)?.view());
+        }
+        self.condition()?;
+        let address = call.datum(0).value().to_ne_bytes();
+        Ok([self.0.as_bytes(), &[SEPARATOR, ELSEWHERE], &address]
+            .concat()
+            .into_datum())
     }
 
     /// No sound test holds the separator.
@@ -159,7 +186,15 @@ pub unsafe fn with_decoded<T>(
 ) -> Result<T> {
     // SAFETY: the caller vouches for the datum.
     let (test, shape) = split(unsafe { bytes_of(datum) })?;
-    work(parse_test(test)?, &Cached(Geometry::new(shape)?))
+    match shape {
+        [ELSEWHERE, address @ ..] if let Ok(address) = address.try_into() => {
+            // SAFETY: only a scan's own key holds an address, that of the argument it was made from.
+            work(parse_test(test)?, &unsafe {
+                Argument::new(usize::from_ne_bytes(address).into())
+            }?)
+        }
+        _ => work(parse_test(test)?, &Cached(Geometry::new(shape)?)),
+    }
 }
 
 sql_function! {
@@ -178,15 +213,15 @@ sql_function! {
 
     fn atoll_condition_of_test(call) {
         let words: Vec<_> = (1..call.count()).map(|position| call.word(position)).collect();
-        Test(words.join(" ")).stored_with(call.geometry(0)?.view())
+        Test(words.join(" ")).with_shape_of(call)
     }
 
     fn atoll_condition_of_metres(call) {
-        Test::within(call.get(1), metres(call.get(2))).stored_with(call.geometry(0)?.view())
+        Test::within(call.get(1), metres(call.get(2))).with_shape_of(call)
     }
 
     fn atoll_condition_of_degrees(call) {
-        Test::within(call.get(1), Metric::Degrees).stored_with(call.geometry(0)?.view())
+        Test::within(call.get(1), Metric::Degrees).with_shape_of(call)
     }
 
     fn atoll_meets_condition(call) {
@@ -196,8 +231,8 @@ sql_function! {
     }
 }
 
-impl crate::pg::call::Call {
-    pub(super) fn word(self, position: usize) -> String {
+impl Call {
+    pub fn word(self, position: usize) -> String {
         // SAFETY: the install script declares a `text` there.
         unsafe { word(self.datum(position)) }
     }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use pgrx::IntoDatum;
 
-use super::operand::cache_usage;
+use super::operand::{cache_usage, note_rows_judged};
 use crate::geometry;
 use crate::pg::rows::{Rows, record};
 use crate::prune::{Operand, Step, Tally};
@@ -25,6 +25,7 @@ pub fn count(step: Option<Step>) {
 
 #[inline]
 pub fn add_tally(mut tally: Tally) {
+    note_rows_judged(tally.candidates());
     tally.add(TALLY.get());
     TALLY.set(tally);
 }
@@ -53,7 +54,7 @@ sql_function! {
         let mut rows = Rows::of(call);
         for circle in window.circles() {
             let center = geometry::point(LonLat::of(circle.whole.center))?;
-            let voids = circle.void_count(window.shape()) as i32;
+            let voids = circle.void_boxes(window.voids()).count() as i32;
             rows.add(|| Ok([center.into_datum(), metres(circle.whole), metres(circle.shrunk), voids.into_datum()]))?;
         }
         Ok(())

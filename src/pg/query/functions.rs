@@ -79,12 +79,13 @@ sql_function! {
 
     fn atoll_distance(call) { distance(call, metres(call.get(2))) }
     fn atoll_distance_on_sphere(call) { distance(call, Metric::Sphere) }
+    fn atoll_distance_on_spheroid(call) { distance(call, Metric::Spheroid) }
     fn atoll_separation(call) { distance(call, Metric::Degrees) }
 
     fn atoll_closest_point(call) {
         let (a, b) = (call.operand(0)?, call.operand(1)?);
-        let point = measure::closest_point(a.window()?.shape(), b.window()?.shape(), metres(call.get(2)));
-        let value = point.map(|at| Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid()));
+        let point = measure::closest_points(a.window()?.shape(), b.window()?.shape(), metres(call.get(2)));
+        let value = point.map(|[at, _]| Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid()));
         value.transpose()
     }
 

@@ -85,6 +85,7 @@ impl Filter for Conditions {
 pub struct Origin {
     operand: (Header, Rc<Window>),
     ruler: WindowRuler,
+    metric: Metric,
 }
 
 impl Origin {
@@ -92,24 +93,25 @@ impl Origin {
     ///
     /// # Safety
     /// `operand` must be a `geodetic`.
-    pub unsafe fn new(operand: Datum) -> Option<Self> {
+    pub unsafe fn new(operand: Datum, metric: Metric) -> Option<Self> {
         // SAFETY: the caller vouches for the datum, and it is not kept.
         let operand = unsafe { Argument::new(operand) }.or_raise();
         let window = operand.window().or_raise();
         Some(Self {
+            metric,
             ruler: WindowRuler::new(&window)?,
             operand: (*operand.header(), window),
         })
     }
 
-    /// Exactly `row <-> origin`.
+    /// Exactly what the operator gives.
     ///
     /// # Safety
     /// `row` must be a `geodetic`.
     pub unsafe fn distance(&mut self, row: Datum) -> Option<f64> {
         // SAFETY: the caller vouches for the datum.
         let row = unsafe { Argument::new(row) }.or_raise();
-        prune::distance(&row, &self.operand, Metric::Sphere).or_raise()
+        prune::distance(&row, &self.operand, self.metric).or_raise()
     }
 }
 
@@ -123,6 +125,6 @@ impl Ruler for Origin {
     }
 
     fn metres(&self, rank: f64) -> f64 {
-        self.ruler.metres(rank)
+        self.ruler.metres(rank) * (self.metric.least_radius() / Metric::Sphere.least_radius())
     }
 }

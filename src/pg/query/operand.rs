@@ -5,23 +5,23 @@ use std::collections::HashMap;
 use std::ffi::c_void;
 use std::rc::Rc;
 
-use pgrx::{pg_guard, pg_sys, varlena};
+use pgrx::{pg_guard, pg_sys};
 
 use super::settings::cache_bytes;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
+use crate::pg::allocator;
 use crate::pg::call::Call;
-use crate::pg::value::{detoast, header};
+use crate::pg::value::{Detoasted, Toasted, detoast, header, settle_conversions};
 use crate::prune::{Cache, Operand, Window};
-
-type ToastPointer = [u8; size_of::<pg_sys::varatt_external>()];
+use crate::shape::Shape;
 
 const MAX_TOASTED_HEADERS: usize = 1 << 14;
 
 thread_local! {
     static CACHE: RefCell<Cache> = RefCell::default();
     /// A TOAST pointer names one value for as long as a transaction can see it, and no longer.
-    static TOASTED_HEADERS: RefCell<HashMap<ToastPointer, Header>> = RefCell::default();
+    static TOASTED_HEADERS: RefCell<HashMap<Toasted, Header>> = RefCell::default();
 }
 
 /// A `geodetic` datum. It must not outlive the call or the row that it came from.
@@ -36,7 +36,7 @@ impl Argument {
     #[inline]
     pub unsafe fn new(datum: pg_sys::Datum) -> Result<Self> {
         // SAFETY: the caller vouches for the datum.
-        let (pointer, read) = unsafe { (toast_pointer(datum), || header(datum)) };
+        let (pointer, read) = unsafe { (Toasted::of(datum), || header(datum)) };
         let header = match pointer {
             None => read()?,
             Some(pointer) => toasted_header(pointer, read)?,
@@ -45,20 +45,7 @@ impl Argument {
     }
 }
 
-/// # Safety
-/// `datum` must be a varlena.
-#[inline]
-unsafe fn toast_pointer(datum: pg_sys::Datum) -> Option<ToastPointer> {
-    let start = datum.cast_mut_ptr::<u8>();
-    // SAFETY: an external varlena is a marker, a tag and then the pointer that the tag names.
-    unsafe {
-        let is_on_disk = varlena::varatt_is_1b_e(start.cast())
-            && u32::from(*start.add(1)) == pg_sys::vartag_external::VARTAG_ONDISK;
-        is_on_disk.then(|| start.add(2).cast::<ToastPointer>().read())
-    }
-}
-
-fn toasted_header(pointer: ToastPointer, read: impl FnOnce() -> Result<Header>) -> Result<Header> {
+fn toasted_header(pointer: Toasted, read: impl FnOnce() -> Result<Header>) -> Result<Header> {
     if let Some(header) = TOASTED_HEADERS.with_borrow(|headers| headers.get(&pointer).copied()) {
         return Ok(header);
     }
@@ -72,9 +59,17 @@ fn toasted_header(pointer: ToastPointer, read: impl FnOnce() -> Result<Header>) 
     Ok(header)
 }
 
+impl Argument {
+    /// The whole value.
+    pub fn geometry(&self) -> Result<Detoasted<'_>> {
+        // SAFETY: `new` was promised a live `geodetic`.
+        unsafe { detoast(self.datum) }
+    }
+}
+
 impl Call {
     #[inline]
-    pub(super) fn operand(self, position: usize) -> Result<Argument> {
+    pub fn operand(self, position: usize) -> Result<Argument> {
         // SAFETY: the install script declares a `geodetic` there, and it outlives the call.
         unsafe { Argument::new(self.datum(position)) }
     }
@@ -87,11 +82,26 @@ impl Operand for Argument {
     }
 
     fn window(&self) -> Result<Rc<Window>> {
+        // SAFETY: `new` was promised a live `geodetic`.
+        let toasted = unsafe { Toasted::of(self.datum) }
+            .filter(|toasted| self.header.has_directory() && toasted.is_sliceable());
+        if let Some((toasted, digest)) = toasted.zip(digest_key(&self.header)) {
+            // With the pointer in the key, a shape takes slices only from the datum at hand.
+            let mut key = [0; 19 + 16 + 4];
+            let parts = digest
+                .into_iter()
+                .chain(toasted.bytes())
+                .chain((self.header.directory_bytes() as u32).to_ne_bytes());
+            key.iter_mut()
+                .zip(parts)
+                .for_each(|(place, byte)| *place = byte);
+            let prepare = || Shape::stored(&self.header, Box::new(toasted)).map(Window::of_shape);
+            return cached(&key).map_or_else(|| prepare().map(|window| keep(&key, window)), Ok);
+        }
         if let Some(window) = window_from_header(&self.header) {
             return Ok(window);
         }
-        // SAFETY: `new` was promised a live `geodetic`.
-        Cached(unsafe { detoast(self.datum) }?.view()).window()
+        Cached(self.geometry()?.view()).window()
     }
 }
 
@@ -109,8 +119,7 @@ impl Operand for Cached<'_> {
         if let Some(window) = window_from_header(&self.0).or_else(|| cached(key)) {
             return Ok(window);
         }
-        let window = Window::new(self.0)?;
-        Ok(CACHE.with_borrow_mut(|cache| cache.insert(key, window, cache_bytes())))
+        Ok(keep(key, Window::new(self.0)?))
     }
 }
 
@@ -126,6 +135,20 @@ fn window_from_header(header: &Header) -> Option<Rc<Window>> {
 #[inline]
 fn cached(key: &[u8]) -> Option<Rc<Window>> {
     CACHE.with_borrow_mut(|cache| cache.get(key, cache_bytes()))
+}
+
+fn keep(key: &[u8], window: Window) -> Rc<Window> {
+    CACHE.with_borrow_mut(|cache| cache.insert(key, window, cache_bytes()))
+}
+
+#[inline]
+pub fn note_rows_judged(rows: u64) {
+    CACHE.with_borrow_mut(|cache| cache.note_rows(rows));
+}
+
+/// Frees the shapes that are not in use, unless the cache is being changed.
+pub fn give_up_cache() {
+    let _ = CACHE.try_with(|cache| cache.try_borrow_mut().map(|mut cache| cache.give_up()));
 }
 
 /// The digest with all else that says how to read the body. No value starts with a zero byte.
@@ -145,9 +168,22 @@ pub fn cache_usage() -> (usize, usize) {
 
 pub fn settle_after_each_transaction() {
     #[pg_guard]
-    extern "C-unwind" fn on_event(_event: pg_sys::XactEvent::Type, _argument: *mut c_void) {
+    extern "C-unwind" fn on_event(event: pg_sys::XactEvent::Type, _argument: *mut c_void) {
         TOASTED_HEADERS.take();
-        CACHE.with_borrow_mut(|cache| cache.settle(cache_bytes()));
+        // A connection that is terminated ends its transaction without unwinding.
+        let _ = CACHE.with(|cache| {
+            cache
+                .try_borrow_mut()
+                .map(|mut cache| cache.settle(cache_bytes()))
+        });
+        use pg_sys::XactEvent::{XACT_EVENT_ABORT, XACT_EVENT_COMMIT, XACT_EVENT_PREPARE};
+        if matches!(
+            event,
+            XACT_EVENT_ABORT | XACT_EVENT_COMMIT | XACT_EVENT_PREPARE
+        ) {
+            settle_conversions(cache_bytes());
+            allocator::recover(event == XACT_EVENT_ABORT);
+        }
     }
 
     // SAFETY: the callback is static, and the library is never unloaded.

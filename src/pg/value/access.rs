@@ -2,7 +2,6 @@
 
 use pgrx::{IntoDatum, pg_sys};
 
-use super::datum::varlena_of;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::{Geometry, Kind, Ordinates, Part, Value, Vertex, compose};
 use crate::pg::call::Call;
@@ -131,7 +130,7 @@ sql_function! {
     fn atoll_dump(call) {
         let mut rows = Rows::of(call);
         compose::dump(&call.geometry(0)?.view(), |numbers, part| {
-            rows.add(|| Ok([numbers.to_vec().into_datum(), Some(varlena_of(part.bytes()))]))
+            rows.add(|| Ok([numbers.to_vec().into_datum(), part.into_datum()]))
         })
     }
 }

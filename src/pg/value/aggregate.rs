@@ -1,4 +1,4 @@
-//! The aggregates `ST_Collect` and `ST_MakeLine`, which gather their values and then make one.
+//! Aggregates that gather their values and then make one.
 
 use std::ptr::null_mut;
 
@@ -15,7 +15,10 @@ struct State {
     size: Size,
 }
 
-fn finish(call: Call, compose: fn(&[Geometry]) -> Result<Option<Value>>) -> Result<Option<Value>> {
+pub fn finish_aggregate(
+    call: Call,
+    compose: fn(&[Geometry]) -> Result<Option<Value>>,
+) -> Result<Option<Value>> {
     // SAFETY: the argument is what `atoll_gather` returned, which holds `geodetic`s and no NULL.
     unsafe {
         let values = &*(*call.datum(0).cast_mut_ptr::<State>()).values;
@@ -53,10 +56,10 @@ sql_function! {
     }
 
     fn atoll_finish_collect(call) {
-        finish(call, compose::collect)
+        finish_aggregate(call, compose::collect)
     }
 
     fn atoll_finish_line(call) {
-        finish(call, compose::line)
+        finish_aggregate(call, compose::line)
     }
 }

@@ -5,6 +5,8 @@ use pgrx::{IntoDatum, pg_sys, varlena};
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Value};
 use crate::pg::call::Call;
+use crate::pg::errors::OrRaise;
+use crate::shape::{Grain, with_directory};
 
 /// The bytes of a varlena, and the copy to free if one had to be made.
 pub struct Bytes<'a> {
@@ -21,8 +23,10 @@ impl<'a> Bytes<'a> {
         unsafe { Self::fetch(datum, |pointer| pg_sys::pg_detoast_datum_packed(pointer)) }
     }
 
+    /// # Safety
+    /// As for [`Self::of`].
     #[inline]
-    unsafe fn fetch(
+    pub(super) unsafe fn fetch(
         datum: pg_sys::Datum,
         unpack: impl FnOnce(*mut pg_sys::varlena) -> *mut pg_sys::varlena,
     ) -> Self {
@@ -146,7 +150,12 @@ pub fn varlena_of(bytes: &[u8]) -> pg_sys::Datum {
 impl IntoDatum for Value {
     #[inline]
     fn into_datum(self) -> Option<pg_sys::Datum> {
-        Some(varlena_of(self.bytes()))
+        match self.bytes().len() > Grain::USUAL.small_bytes {
+            true => Some(varlena_of(
+                with_directory(self, Grain::USUAL).or_raise().bytes(),
+            )),
+            false => Some(varlena_of(self.bytes())),
+        }
     }
 
     /// The type's OID differs between databases, so callers take it from the call's signature.

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, Datum};
-use pgrx::{PgTryBuilder, direct_function_call_as_datum};
+use pgrx::{IntoDatum, PgTryBuilder, direct_function_call_as_datum};
 
 use super::datum::varlena_of;
 use super::text::{cstring_of, from_utf8, to_utf8};
@@ -112,7 +112,7 @@ sql_function! {
                 Ok([
                     feature.id.map(|id| varlena_of(from_utf8(&id))),
                     feature.properties.map(properties_of).transpose()?,
-                    feature.geometry.map(|value| varlena_of(value.bytes())),
+                    feature.geometry.into_datum(),
                 ])
             })
         })

@@ -58,7 +58,7 @@ impl Size {
         // A body is no longer than its EWKB, and a member with no vertex still takes nine bytes.
         let coordinates = header.vertex_count() * header.ordinates().stride();
         self.bytes += stored
-            .saturating_sub(Header::MAX_LEN)
+            .saturating_sub(Header::MAX_LEN + header.directory_bytes())
             .max(coordinates)
             .max(9);
         limits::check_size(self.vertices, self.bytes)
@@ -106,7 +106,7 @@ fn of_arguments(call: Call, compose: Compose) -> Result<Option<Value>> {
     unsafe { with_values(datums, compose) }
 }
 
-fn of_array(call: Call, compose: Compose) -> Result<Option<Value>> {
+pub fn of_array(call: Call, compose: Compose) -> Result<Option<Value>> {
     // SAFETY: the argument is a `geodetic[]`.
     unsafe { with_values(elements(call, 0).flatten(), compose) }
 }

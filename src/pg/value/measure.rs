@@ -1,22 +1,39 @@
 //! Measures.
 
+use crate::construct;
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::measure::{self, Surface};
+use crate::measure::{self, Measured, Surface};
 use crate::pg::call::Call;
 
-fn measured<T>(call: Call, measure: fn(&Geometry, Surface) -> Result<T>) -> Result<T> {
-    let surface = if call.get(1) {
+fn surface(call: Call) -> Surface {
+    if call.get(1) {
         Surface::Spheroid
     } else {
         Surface::Sphere
-    };
-    measure(&call.geometry(0)?.view(), surface)
+    }
+}
+
+fn measured<T>(call: Call, measure: fn(&Geometry, Surface) -> Result<T>) -> Result<T> {
+    measure(&call.geometry(0)?.view(), surface(call))
+}
+
+fn measured_soundly<T>(
+    call: Call,
+    measure: fn(&Geometry, Surface) -> Result<Measured<T>>,
+) -> Result<T> {
+    let value = call.geometry(0)?;
+    match measure(&value.view(), surface(call))? {
+        Measured {
+            needs_repair: true, ..
+        } => Ok(measure(&construct::make_valid(value.view())?.view(), surface(call))?.result),
+        sound => Ok(sound.result),
+    }
 }
 
 sql_function! {
     fn atoll_area(call) {
-        measured(call, measure::area)
+        measured_soundly(call, measure::area)
     }
 
     fn atoll_length(call) {
@@ -28,6 +45,6 @@ sql_function! {
     }
 
     fn atoll_centroid(call) {
-        measured(call, measure::centroid)
+        measured_soundly(call, measure::centroid)
     }
 }

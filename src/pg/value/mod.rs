@@ -8,7 +8,13 @@ mod formats;
 mod io;
 mod make;
 mod measure;
+mod postgis;
 mod text;
+mod toasted;
 
-pub use datum::{detoast, header};
+pub use aggregate::finish_aggregate;
+pub use datum::{Detoasted, detoast, header, stored_size};
+pub use make::of_array;
+pub use postgis::settle_conversions;
 pub use text::to_utf8;
+pub use toasted::Toasted;

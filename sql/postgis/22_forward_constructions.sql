@@ -1,0 +1,4 @@
+CALL atoll_forward('{geometry}', '{ST_MakeValid}');
+CALL atoll_forward('{geometry, float8}', '{ST_UnaryUnion}');
+CALL atoll_forward('{geometry, geometry}', '{ST_Union}');
+CALL atoll_forward('{geometry, geometry, float8}', '{ST_Difference, ST_SymDifference}');

@@ -1,0 +1,1 @@
+../../parts/41_index_keys.sql

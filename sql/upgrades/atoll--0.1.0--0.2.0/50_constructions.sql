@@ -1,0 +1,1 @@
+../../parts/50_constructions.sql

@@ -1,0 +1,1 @@
+../../postgis/10_casts.sql

@@ -1,0 +1,1 @@
+../../postgis/21_forward_basics.sql

@@ -1,0 +1,1 @@
+../../postgis/22_forward_constructions.sql

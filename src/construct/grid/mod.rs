@@ -1,1 +1,0 @@
-//! Bounds in degrees, geohashes and map tiles.

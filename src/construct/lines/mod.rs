@@ -1,1 +1,0 @@
-//! Places along a line, and lines made from others.

@@ -1,1 +1,0 @@
-//! Hulls, simplified shapes and other outlines.

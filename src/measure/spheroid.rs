@@ -1,0 +1,137 @@
+//! WGS 84: geodesics between places, and the areas and lengths of our arcs on it.
+//!
+//! A unit vector stands for the place whose normal it is. So an arc is a great circle of normals,
+//! which is close to a geodesic but not the same.
+
+use std::sync::LazyLock;
+
+use geographiclib_rs::{Geodesic, InverseGeodesic};
+
+use crate::sphere::{LonLat, Vec3, sin_cos_degrees};
+
+pub const SEMI_MAJOR_AXIS: f64 = 6_378_137.0;
+pub const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_141_316;
+/// A path is at least the first times its angle, in metres, and at most the second.
+pub const RADII: [f64; 2] = [6_335_439.0, 6_399_594.0];
+const MINOR_SQUARED: f64 = SEMI_MAJOR_AXIS * SEMI_MAJOR_AXIS * (1.0 - ECCENTRICITY_SQUARED);
+
+static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
+
+/// The geodesic's length, the same whichever way it is asked for.
+pub fn metres_between(a: LonLat, b: LonLat) -> f64 {
+    let (a, b) = if (a.lon, a.lat) < (b.lon, b.lat) {
+        (a, b)
+    } else {
+        (b, a)
+    };
+    WGS84.inverse(a.lat, a.lon, b.lat, b.lon)
+}
+
+/// The place in space, in metres.
+#[inline]
+pub fn in_space(unit: Vec3) -> Vec3 {
+    let across = SEMI_MAJOR_AXIS / (1.0 - ECCENTRICITY_SQUARED * unit.z * unit.z).sqrt();
+    Vec3::new(unit.x, unit.y, unit.z * (1.0 - ECCENTRICITY_SQUARED)) * across
+}
+
+/// How a place moves in space when its normal moves along `tangent`.
+#[inline]
+pub fn motion(unit: Vec3, tangent: Vec3) -> Vec3 {
+    let shrink = 1.0 - ECCENTRICITY_SQUARED * unit.z * unit.z;
+    let moved = tangent + unit * (ECCENTRICITY_SQUARED * unit.z * tangent.z / shrink);
+    Vec3::new(moved.x, moved.y, moved.z * (1.0 - ECCENTRICITY_SQUARED))
+        * (SEMI_MAJOR_AXIS / shrink.sqrt())
+}
+
+/// The directions east and north at a place. At a pole they are those of its meridian.
+pub fn compass(at: LonLat) -> [Vec3; 2] {
+    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
+        (sin_cos_degrees(at.lon), sin_cos_degrees(at.lat));
+    [
+        Vec3::new(-sin_lon, cos_lon, 0.0),
+        Vec3::new(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat),
+    ]
+}
+
+/// The geodesic's length, and the direction in which it arrives. `from` is given both ways.
+pub fn arrival((from, from_unit): (LonLat, Vec3), to: Vec3) -> (f64, Vec3) {
+    let chord = in_space(to) - in_space(from_unit);
+    let length = chord.norm();
+    // Up to here a circle's arc over the chord is within a micrometre.
+    if length < 2000.0 {
+        let bend = length / SEMI_MAJOR_AXIS;
+        return (
+            length * (1.0 + bend * bend / 24.0),
+            chord.direction().unwrap_or_default(),
+        );
+    }
+    let at = LonLat::of(to);
+    let (metres, _, azimuth, _): (f64, f64, f64, f64) =
+        WGS84.inverse(from.lat, from.lon, at.lat, at.lon);
+    let ((sin, cos), [east, north]) = (sin_cos_degrees(azimuth), compass(at));
+    (metres, east * sin + north * cos)
+}
+
+/// Square metres for each steradian, where the sine of the latitude is `z`.
+#[inline]
+pub fn area_scale(z: f64) -> f64 {
+    MINOR_SQUARED / (1.0 - ECCENTRICITY_SQUARED * z * z).powi(2)
+}
+
+/// For each k, the sum from k on of the terms of [`area_scale`]'s mean over the globe.
+const TAILS: [f64; 9] = {
+    let mut tails = [0.0; 9];
+    let (mut k, mut power) = (0, MINOR_SQUARED);
+    while k < tails.len() {
+        let mut earlier = 0;
+        while earlier <= k {
+            tails[earlier] += power * (k + 1) as f64 / (2 * k + 1) as f64;
+            earlier += 1;
+        }
+        (k, power) = (k + 1, power * ECCENTRICITY_SQUARED);
+    }
+    tails
+};
+
+pub const MEAN_AREA_SCALE: f64 = TAILS[0];
+
+/// What an arc adds to the area on its left, beyond [`MEAN_AREA_SCALE`] for each steradian.
+///
+/// The scale's excess over its mean integrates to zero from pole to pole. So Green's theorem
+/// turns it into an integral along the arc that is smooth everywhere, the poles included.
+pub fn area_excess(a: Vec3, b: Vec3) -> f64 {
+    let excess = |z: f64| {
+        z * TAILS[1..]
+            .iter()
+            .rev()
+            .fold(0.0, |sum, tail| sum * z * z + tail)
+    };
+    let Some(normal) = a
+        .cross(if a.dot(b) > 0.0 { b - a } else { b + a })
+        .direction()
+    else {
+        return 0.0;
+    };
+    let (angle, ahead) = (a.angle_to(b), normal.cross(a));
+    if angle < 2e-3 {
+        let simpson = excess(a.z) + 4.0 * excess((a + b).normalized().z) + excess(b.z);
+        return normal.z * angle * simpson / 6.0;
+    }
+    // Gauss and Legendre's five nodes, each with its weight.
+    const NODES: [(f64, f64); 5] = [
+        (-0.906_179_845_938_664, 0.236_926_885_056_189_1),
+        (-0.538_469_310_105_683_1, 0.478_628_670_499_366_47),
+        (0.0, 0.568_888_888_888_888_9),
+        (0.538_469_310_105_683_1, 0.478_628_670_499_366_47),
+        (0.906_179_845_938_664, 0.236_926_885_056_189_1),
+    ];
+    let pieces = (angle / 0.2).ceil();
+    let half = angle / pieces / 2.0;
+    let terms = (0..pieces as u32).flat_map(|piece| {
+        NODES.map(|(node, weight)| {
+            let (sin, cos) = libm::sincos(half * (f64::from(2 * piece + 1) + node));
+            weight * excess(a.z * cos + ahead.z * sin)
+        })
+    });
+    normal.z * half * terms.sum::<f64>()
+}

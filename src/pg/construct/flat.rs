@@ -1,1 +1,0 @@
-//! Shapes as a flat map must draw them.

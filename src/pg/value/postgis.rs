@@ -1,0 +1,172 @@
+//! The casts to and from PostGIS's types, by way of those types' own binary input and output.
+//!
+//! A query may cast one large shape for each of many rows. So what comes of a value in the TOAST
+//! table is kept: under its pointer within a transaction, and under a hash of its bytes after that.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ptr::null_mut;
+
+use pgrx::{IntoDatum, pg_sys};
+
+use super::datum::{Bytes, varlena_of};
+use super::toasted::Toasted;
+use crate::error::{Error, Result, SqlState};
+use crate::formats::parse_wkb;
+use crate::formats::write::{ByteOrder, Dialect, to_wkb};
+use crate::geometry::{Options, Value};
+use crate::memory;
+use crate::pg::call::Call;
+use crate::pg::query::cache_bytes;
+use crate::shape::{Grain, with_directory};
+
+/// The share of `atoll.cache_size` for shapes that have been cast only once, and for all that
+/// outlast their transaction.
+const SHARE: usize = 8;
+
+type Hash = [u8; 32];
+
+#[derive(Default)]
+struct Conversions {
+    hashes: HashMap<Toasted, Hash>,
+    /// Each is a varlena, with when it was last used. None is freed before the transaction ends,
+    /// since results point into them.
+    values: HashMap<Hash, (Box<[u32]>, u64)>,
+    bytes: usize,
+    clock: u64,
+}
+
+thread_local! {
+    static KEPT: RefCell<Conversions> = RefCell::default();
+}
+
+impl Conversions {
+    fn get(&mut self, hash: &Hash) -> Option<pg_sys::Datum> {
+        let (words, last_use) = self.values.get_mut(hash)?;
+        self.clock += 1;
+        *last_use = self.clock;
+        Some(words.as_ptr().into())
+    }
+
+    fn keep(&mut self, hash: Hash, value: &Value) -> Option<pg_sys::Datum> {
+        let size = pg_sys::VARHDRSZ + value.bytes().len();
+        let mut words = memory::filled(0_u32, size.div_ceil(4)).into_boxed_slice();
+        // SAFETY: the words have room for the header and the bytes.
+        unsafe {
+            pgrx::set_varsize_4b(words.as_mut_ptr().cast(), size as i32);
+            words
+                .as_mut_ptr()
+                .add(1)
+                .cast::<u8>()
+                .copy_from_nonoverlapping(value.bytes().as_ptr(), value.bytes().len());
+        }
+        self.bytes += size_of_val(&*words);
+        self.values.insert(hash, (words, 0));
+        self.get(&hash)
+    }
+}
+
+/// Ends a transaction.
+pub fn settle_conversions(budget: usize) {
+    KEPT.with(|kept| {
+        let Ok(mut kept) = kept.try_borrow_mut() else {
+            return;
+        };
+        kept.hashes = HashMap::new();
+        if kept.bytes > budget / SHARE {
+            let mut values: Vec<_> = kept.values.drain().collect();
+            values.sort_unstable_by_key(|(_, (_, last_use))| *last_use);
+            for (hash, value) in values {
+                match kept.bytes > budget / SHARE {
+                    true => kept.bytes -= size_of_val(&*value.0),
+                    false => drop(kept.values.insert(hash, value)),
+                }
+            }
+        }
+    });
+}
+
+/// The binary input or output function of the type that a call returns or takes, and its parameter.
+fn helper(call: Call, is_input: bool) -> (*mut pg_sys::FmgrInfo, pg_sys::Oid) {
+    #[repr(C)]
+    struct Helper(pg_sys::FmgrInfo, pg_sys::Oid);
+    // SAFETY: `fn_extra` is ours, and lives as long as the call's description. The function has
+    // one argument, as the install script declares.
+    unsafe {
+        let own = &mut *(*call.info()).flinfo;
+        if own.fn_extra.is_null() {
+            let (mut arguments, mut count) = (null_mut(), 0);
+            let result = pg_sys::get_func_signature(own.fn_oid, &mut arguments, &mut count);
+            let helper =
+                pg_sys::MemoryContextAllocZero(own.fn_mcxt, size_of::<Helper>()).cast::<Helper>();
+            let mut function = pg_sys::InvalidOid;
+            match is_input {
+                true => pg_sys::getTypeBinaryInputInfo(result, &mut function, &mut (*helper).1),
+                false => pg_sys::getTypeBinaryOutputInfo(*arguments, &mut function, &mut false),
+            }
+            pg_sys::fmgr_info_cxt(function, &mut (*helper).0, own.fn_mcxt);
+            own.fn_extra = helper.cast();
+        }
+        let helper = own.fn_extra.cast::<Helper>();
+        (&raw mut (*helper).0, (*helper).1)
+    }
+}
+
+/// The first argument, a `geometry` or a `geography`, as ours.
+pub fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
+    let convert = || {
+        // SAFETY: the helper is the output function of the argument's type, and gives a `bytea`.
+        let ewkb = unsafe {
+            Bytes::of(pg_sys::SendFunctionCall(helper(call, false).0, call.datum(0)).into())
+        };
+        parse_wkb(&ewkb, Options::default())
+    };
+    // SAFETY: both of PostGIS's types are varlenas.
+    let Some(toasted) = (unsafe { Toasted::of(call.datum(0)) }) else {
+        return convert().map(IntoDatum::into_datum);
+    };
+    let known = KEPT.with_borrow(|kept| kept.hashes.get(&toasted).copied());
+    let hash = known.unwrap_or_else(|| toasted.hash_as_stored());
+    let (found, bytes) = KEPT.with_borrow_mut(|kept| {
+        if kept.hashes.len() < 1 << 16 {
+            kept.hashes.insert(toasted, hash);
+        }
+        (kept.get(&hash), kept.bytes)
+    });
+    if found.is_some() {
+        return Ok(found);
+    }
+    let value = with_directory(convert()?, Grain::USUAL)?;
+    let room = if known.is_some() {
+        cache_bytes()
+    } else {
+        cache_bytes() / SHARE
+    };
+    Ok(
+        match bytes + value.bytes().len() <= room || (bytes == 0 && known.is_some()) {
+            true => KEPT.with_borrow_mut(|kept| kept.keep(hash, &value)),
+            false => Some(varlena_of(value.bytes())),
+        },
+    )
+}
+
+sql_function! {
+    fn atoll_from_postgis(call) {
+        from_postgis(call)
+    }
+
+    fn atoll_to_postgis(call) {
+        if call.header(0)?.is_marked() {
+            return Err(Error::new(SqlState::INVALID_PARAMETER, "PostGIS cannot say which side of the globe the polygon encloses")
+                .with_detail("A ring encloses the larger side, and would be read as the smaller.")
+                .with_hint("For a flat map, use ST_GeomFromWKB(geodetic_flat_wkb(g), 4326)."));
+        }
+        let mut ewkb = to_wkb(&call.geometry(0)?.view(), Dialect::Extended, ByteOrder::Little)?;
+        let len = ewkb.len() as i32;
+        memory::push(&mut ewkb, 0);
+        let mut buffer = pg_sys::StringInfoData { data: ewkb.as_mut_ptr().cast(), len, maxlen: len + 1, cursor: 0 };
+        let (input, parameter) = helper(call, true);
+        // SAFETY: the helper is the input function of the result's type, and only reads the buffer.
+        Ok(unsafe { pg_sys::ReceiveFunctionCall(input, &mut buffer, parameter, -1) })
+    }
+}

@@ -1,0 +1,338 @@
+//! All of a value's vertices as rays, in strands and runs.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::rings::Rings;
+use super::strand::{EDGES_IN_RUN, Edge, Element, Listing, Run, Strand};
+use crate::error::Result;
+use crate::geometry::{Geometry, Path, Role};
+use crate::sphere::reference::crosses_way_to_reference;
+use crate::sphere::{Box3, Extent, LonLat, Ray, Vec3};
+use crate::{interrupt, memory};
+
+/// Where a strand runs.
+#[derive(Clone, Debug)]
+pub struct Course {
+    pub strand: Strand,
+    /// Holds its edges and, for a ring, all that it encloses.
+    pub bounds: Box3,
+    /// At least one: a strand with no extent has one edge with equal ends.
+    pub edges: Range<u32>,
+    pub(crate) holds_reference: bool,
+    runs: Range<u32>,
+}
+
+#[derive(Default)]
+pub struct Outline {
+    /// No vertex repeats the one before, but in a strand with no extent.
+    rays: Vec<Ray>,
+    courses: Vec<Course>,
+    pub(super) listings: Vec<Listing>,
+}
+
+impl Outline {
+    pub fn new(geometry: Geometry) -> Result<Self> {
+        let mut builder = Builder::default();
+        builder.outline.rays = memory::with_capacity(geometry.vertex_count() + 1);
+        builder.outline.listings =
+            memory::with_capacity(geometry.vertex_count() / EDGES_IN_RUN + 1);
+        builder.body = geometry.body().as_ptr().addr();
+        geometry.for_each_path(|path| builder.add(path))?;
+        Ok(builder.finish())
+    }
+
+    /// Some of a value's paths, each hole after its shell.
+    pub(super) fn of_paths<'a>(paths: impl Iterator<Item = Path<'a>>) -> Self {
+        let mut builder = Builder::default();
+        paths.for_each(|path| builder.add(path));
+        builder.finish()
+    }
+
+    pub(super) fn of_point(point: LonLat) -> Self {
+        let mut builder = Builder::default();
+        builder.add_points(Element::Points, [(point.ray(), 0)].into_iter());
+        builder.outline
+    }
+
+    /// In the order of their strands' numbers.
+    pub fn courses(&self) -> &[Course] {
+        &self.courses
+    }
+
+    /// Every vertex, by number.
+    #[inline]
+    pub fn rays(&self) -> &[Ray] {
+        &self.rays
+    }
+
+    pub fn vertices(&self, course: &Course) -> &[Ray] {
+        let end = course.edges.end + u32::from(course.strand.element.is_chain());
+        &self.rays[course.edges.start as usize..end as usize]
+    }
+
+    pub fn edges(&self, course: &Course) -> impl ExactSizeIterator<Item = Edge> + Clone + use<'_> {
+        Run {
+            strand: course.strand,
+            first: course.edges.start,
+            offset: 0,
+            rays: self.vertices(course),
+        }
+        .edges()
+    }
+
+    #[inline]
+    pub(super) fn run(&self, listing: &Listing) -> Run<'_> {
+        Run {
+            strand: listing.strand,
+            first: listing.first,
+            offset: listing.offset,
+            rays: &self.rays[listing.first as usize..][..listing.vertices()],
+        }
+    }
+
+    #[inline]
+    pub(super) fn listings_of(&self, course: &Course) -> &[Listing] {
+        &self.listings[course.runs.start as usize..course.runs.end as usize]
+    }
+
+    /// Whether one ring, read alone, encloses `point` once that is moved a little toward the
+    /// reference point. It takes time linear in the ring.
+    pub fn ring_encloses(&self, course: &Course, point: Ray) -> bool {
+        self.encloses(course, point, point.unit())
+    }
+
+    /// A run whose hull holds neither the point nor the reference point crosses the way between
+    /// them as often, give or take an even number, as the chord between its ends.
+    #[inline]
+    pub(super) fn encloses(&self, course: &Course, point: Ray, unit: Vec3) -> bool {
+        let near = Box3::between(unit, unit);
+        let mut is_inside = course.holds_reference;
+        for (step, listing) in self.listings_of(course).iter().enumerate() {
+            interrupt::check_at(step);
+            let rays = self.run(listing).rays;
+            if listing.bounds.overlaps(&near) || listing.bounds.max[2] >= 1.0 {
+                for ends in rays.windows(2) {
+                    is_inside ^= crosses_way_to_reference(ends[0], ends[1], point);
+                }
+            } else {
+                is_inside ^= crosses_way_to_reference(rays[0], rays[rays.len() - 1], point);
+            }
+        }
+        is_inside
+    }
+
+    pub(super) fn reference_is_in_area(&self) -> bool {
+        let around = self.courses.iter().filter(|course| course.holds_reference);
+        around
+            .map(|course| course.strand)
+            .collect::<Rings>()
+            .is_area()
+    }
+
+    /// Boxes that together hold the shape: one for the parts in each octant of the globe.
+    pub(super) fn parts(&self) -> SmallVec<[Box3; 1]> {
+        let mut octants = [Box3::NOTHING; 8];
+        let mut part = 0;
+        for Course { strand, bounds, .. } in &self.courses {
+            // A hole may stick out of its shell, so it counts too, with that shell.
+            if strand.element != Element::Hole {
+                let signs = bounds.centre().map(|value| usize::from(value < 0.0));
+                part = signs[0] * 4 + signs[1] * 2 + signs[2];
+            }
+            octants[part] = octants[part].union(bounds);
+        }
+        octants
+            .into_iter()
+            .filter(|octant| *octant != Box3::NOTHING)
+            .collect()
+    }
+
+    /// A bit for each element that it has.
+    pub(super) fn elements(&self) -> u8 {
+        let bits = self
+            .courses
+            .iter()
+            .map(|course| 1 << course.strand.element as u8);
+        bits.fold(0, |all, bit| all | bit)
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.rays.capacity() * size_of::<Ray>()
+            + self.courses.capacity() * size_of::<Course>()
+            + self.listings.capacity() * size_of::<Listing>()
+    }
+}
+
+/// A vertex, and where it is in the body.
+type Placed = (Ray, u32);
+
+#[derive(Default)]
+struct Builder {
+    outline: Outline,
+    /// The body's address.
+    body: usize,
+    last_shell: u32,
+    points: Vec<Placed>,
+    line_ends: Vec<Placed>,
+}
+
+impl Builder {
+    fn add(&mut self, path: Path) {
+        interrupt::check();
+        let coordinates = path.coordinates;
+        let Some(last) = coordinates.len().checked_sub(1) else {
+            return;
+        };
+        let start = coordinates.bytes().as_ptr().addr() - self.body;
+        let stride = coordinates.bytes().len() / coordinates.len();
+        let offset = |at: usize| (start + at * stride) as u32;
+        let placed = |at| (coordinates.get(at).ray(), offset(at));
+        let element = match path.role {
+            Role::Point => return memory::push(&mut self.points, placed(0)),
+            Role::Line => Element::Line,
+            Role::Shell => Element::Shell,
+            Role::Hole => Element::Hole,
+        };
+        if element == Element::Line {
+            self.line_ends.extend([0, last].map(placed));
+        }
+        let mut course = self.begin(element);
+        let Outline { rays, listings, .. } = &mut self.outline;
+        memory::reserve(rays, coordinates.len());
+        let (mut whole, mut extent) = (Extent::default(), Extent::default());
+        let mut listing = Listing {
+            bounds: Box3::NOTHING,
+            strand: course.strand,
+            first: course.edges.start,
+            offset: offset(0),
+            edges: 0,
+            is_shared: false,
+        };
+        let mut end_run = |listing: &mut Listing, extent: &mut Extent| {
+            memory::push(
+                listings,
+                Listing {
+                    bounds: extent.hull_bounds(),
+                    ..*listing
+                },
+            );
+            whole.merge(&std::mem::take(extent));
+            listing.first += u32::from(std::mem::take(&mut listing.edges));
+        };
+        for (at, vertex) in coordinates.iter().enumerate() {
+            interrupt::check_at(at);
+            let (ray, unit) = vertex.ray_and_unit();
+            let is_repeat = at > 0 && rays.last() == Some(&ray);
+            if !is_repeat {
+                rays.push(ray);
+                listing.edges += u8::from(at > 0);
+            }
+            extent.add(unit);
+            if is_repeat || usize::from(listing.edges) == EDGES_IN_RUN {
+                if listing.edges > 0 {
+                    end_run(&mut listing, &mut extent);
+                    extent.add(unit);
+                }
+                listing.offset = offset(at);
+            }
+        }
+        if rays.len() == course.edges.start as usize + 1 {
+            rays.push(rays[rays.len() - 1]);
+            (listing.edges, listing.offset) = (1, offset(0));
+        }
+        if listing.edges > 0 {
+            end_run(&mut listing, &mut extent);
+        }
+        (course.edges.end, course.runs.end) = (listing.first, listings.len() as u32);
+        (course.bounds, course.holds_reference) = (whole.hull_bounds(), path.holds_reference);
+        if element.is_ring() && self.encloses_far_side(&course) {
+            course.bounds = Box3::WHOLE;
+        }
+        memory::push(&mut self.outline.courses, course);
+    }
+
+    fn begin(&mut self, element: Element) -> Course {
+        let Outline {
+            rays,
+            courses,
+            listings,
+        } = &self.outline;
+        let [vertex, number, run] =
+            [rays.len(), courses.len(), listings.len()].map(|len| len as u32);
+        if element != Element::Hole {
+            self.last_shell = number;
+        }
+        Course {
+            strand: Strand {
+                number,
+                shell: self.last_shell,
+                element,
+            },
+            bounds: Box3::NOTHING,
+            edges: vertex..vertex,
+            holds_reference: false,
+            runs: run..run,
+        }
+    }
+
+    /// Whether a ring that fits in a hemisphere encloses what lies outside its hull.
+    fn encloses_far_side(&self, ring: &Course) -> bool {
+        match ring.bounds.contains_point(Vec3::NORTH) {
+            true => self
+                .outline
+                .ring_encloses(ring, Ray(-self.outline.vertices(ring)[0].0)),
+            false => ring.holds_reference,
+        }
+    }
+
+    fn add_points(&mut self, element: Element, points: impl Iterator<Item = Placed>) {
+        let mut course = self.begin(element);
+        for (ray, offset) in points {
+            interrupt::check();
+            let unit = ray.unit();
+            let listing = Listing {
+                bounds: Box3::between(unit, unit),
+                strand: course.strand,
+                first: course.edges.end,
+                offset,
+                edges: 1,
+                is_shared: false,
+            };
+            memory::push(&mut self.outline.rays, ray);
+            memory::push(&mut self.outline.listings, listing);
+            course.bounds = course.bounds.union(&listing.bounds);
+            course.edges.end += 1;
+            course.runs.end += 1;
+        }
+        if !course.edges.is_empty() {
+            self.outline.courses.push(course);
+        }
+    }
+
+    /// Adds as one strand those of `points` whose number of repeats passes `keep`.
+    fn add_scattered(
+        &mut self,
+        element: Element,
+        mut points: Vec<Placed>,
+        keep: fn(usize) -> bool,
+    ) {
+        points.sort_unstable_by(|a, b| {
+            interrupt::check();
+            a.0.order(&b.0).then(a.1.cmp(&b.1))
+        });
+        let kept = points
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|repeats| keep(repeats.len()));
+        self.add_points(element, kept.map(|repeats| repeats[0]));
+    }
+
+    fn finish(mut self) -> Outline {
+        let points = std::mem::take(&mut self.points);
+        self.add_scattered(Element::Points, points, |_| true);
+        let line_ends = std::mem::take(&mut self.line_ends);
+        self.add_scattered(Element::LineEnds, line_ends, |repeats| repeats % 2 == 1);
+        self.outline
+    }
+}

@@ -1,0 +1,112 @@
+//! The parts of a shape as searches hand them out: strands, their runs, and single edges.
+
+use crate::sphere::{Arc, Box3, Ray};
+
+pub const EDGES_IN_RUN: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Element {
+    Shell,
+    Hole,
+    Line,
+    /// All the shape's single points.
+    Points,
+    /// All the places where an odd number of lines end.
+    LineEnds,
+}
+
+impl Element {
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Shell,
+        Self::Hole,
+        Self::Line,
+        Self::Points,
+        Self::LineEnds,
+    ];
+
+    #[inline]
+    pub fn is_ring(self) -> bool {
+        matches!(self, Self::Shell | Self::Hole)
+    }
+
+    /// Whether each edge leads to the next. The others' "edges" are single points.
+    #[inline]
+    pub fn is_chain(self) -> bool {
+        matches!(self, Self::Shell | Self::Hole | Self::Line)
+    }
+}
+
+/// A ring, a line or a set of points. A shell's holes are the strands that follow it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Strand {
+    pub number: u32,
+    /// For a hole, the number of its shell. For any other strand, its own.
+    pub shell: u32,
+    pub element: Element,
+}
+
+impl Strand {
+    #[inline]
+    pub fn is_hole_of(&self, shell: u32) -> bool {
+        self.element == Element::Hole && self.shell == shell
+    }
+
+    /// Whether this strand can change what an edge of that kind is to their common shape. Other
+    /// lines and points cannot.
+    #[inline]
+    pub(crate) fn matters_to(&self, element: Element) -> bool {
+        self.element.is_ring() || (self.element == Element::LineEnds && !element.is_ring())
+    }
+}
+
+/// An edge is known by the number of the vertex at which it starts.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub vertex: u32,
+    pub strand: Strand,
+    pub arc: Arc,
+}
+
+/// A few consecutive edges of one strand.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub strand: Strand,
+    pub first: u32,
+    /// Where its vertices start in the value's body.
+    pub offset: u32,
+    /// A single point has one, and a chain one more than it has edges.
+    pub rays: &'a [Ray],
+}
+
+impl<'a> Run<'a> {
+    #[inline]
+    pub fn edges(self) -> impl ExactSizeIterator<Item = Edge> + Clone + use<'a> {
+        let step = usize::from(self.rays.len() > 1);
+        (0..self.rays.len() - step).map(move |at| Edge {
+            vertex: self.first + at as u32,
+            strand: self.strand,
+            arc: Arc::new(self.rays[at], self.rays[at + step]),
+        })
+    }
+}
+
+/// A run before its vertices are read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Listing {
+    /// Holds the run's convex hull. For a shared edge, only the part that is in this cell.
+    pub bounds: Box3,
+    pub strand: Strand,
+    pub first: u32,
+    /// Where its vertices start in the value's body. They follow each other there.
+    pub offset: u32,
+    pub edges: u8,
+    /// A single edge that other cells may list too.
+    pub is_shared: bool,
+}
+
+impl Listing {
+    #[inline]
+    pub fn vertices(&self) -> usize {
+        usize::from(self.edges) + usize::from(self.strand.element.is_chain())
+    }
+}
