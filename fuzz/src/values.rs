@@ -128,7 +128,7 @@ fn check(outcome: Result<Value>) {
         }
     })
     .unwrap();
-    let area = measure::area(&view, Surface::Sphere).unwrap();
+    let area = measure::area(&view, Surface::Sphere).unwrap().result;
     assert!(area >= 0.0 && area.is_finite(), "{text}");
     measure::centroid(&view, Surface::Sphere).unwrap();
     assert_eq!(

@@ -4,7 +4,8 @@
 -- geometry is text, and ST_Contains(geom, 'POINT(' || … || ')') still has one best match.
 --
 -- This procedure makes those overloads for the parts that follow, and the last part drops it.
-CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[]) LANGUAGE plpgsql AS $forward$
+CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[], keeps_defaults pg_catalog.bool DEFAULT false)
+LANGUAGE plpgsql AS $forward$
 DECLARE
     home pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());
     path pg_catalog.text := pg_catalog.current_setting('search_path');
@@ -19,7 +20,9 @@ BEGIN
                string_agg(concat_ws(' ', quote_ident(nullif(proargnames[place], '')), CASE
                    WHEN place = 1 AND type = 'geometry' THEN 'text'
                    WHEN type LIKE 'geo%' THEN 'varchar'
-                   ELSE type END), ', ' ORDER BY place) AS parameters,
+                   ELSE type END,
+             (SELECT 'DEFAULT ' || (string_to_array(pg_get_expr(proargdefaults, 0), ', '))[place - pronargs + pronargdefaults]
+              WHERE place > pronargs - pronargdefaults AND type NOT LIKE 'geo%' AND keeps_defaults)), ', ' ORDER BY place) AS parameters,
                string_agg((SELECT format('$%s::%s.%I', place, typnamespace::regnamespace, typname)
                          FROM pg_type WHERE oid = proargtypes[place - 1]), ', ' ORDER BY place) AS arguments,
                function.oid::regprocedure AS target

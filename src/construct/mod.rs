@@ -1,8 +1,23 @@
 //! New shapes from old ones.
 
+mod bounds;
 mod buffer;
+mod cluster;
+mod flat;
+pub mod grid;
+mod hull;
+pub mod lines;
+mod outline;
 mod overlay;
+mod rebuild;
+mod simplify;
 mod sketch;
 
+pub use bounds::Extent;
 pub use buffer::{Cap, Style, buffer};
+pub use cluster::clusters;
+pub use flat::flatten;
+pub use hull::convex_hull;
+pub use outline::{boundary, is_closed, is_ring, point_on_surface, reverse};
 pub use overlay::{Input, Operation, combine, make_valid, union_of};
+pub use simplify::simplify;

@@ -136,24 +136,76 @@ pub fn without_z_and_m(value: &Geometry) -> Result<Value> {
     builder.finish()
 }
 
+type Visit<'v> = &'v mut dyn FnMut(&mut Vec<i32>, Part) -> Result<()>;
+
+fn for_each_leaf(shape: Part, numbers: &mut Vec<i32>, visit: Visit) -> Result<()> {
+    if !shape.kind().is_collection() {
+        return visit(numbers, shape);
+    }
+    for (member, number) in shape.members().zip(1..) {
+        numbers.push(number);
+        for_each_leaf(member, numbers, visit)?;
+        numbers.pop();
+    }
+    Ok(())
+}
+
+/// Takes a part with its numbers.
+pub type Dump<'d> = &'d mut dyn FnMut(&[i32], Value) -> Result<()>;
+
 /// Visits each point, line and polygon with its numbers, from 1, in the collections around it.
 /// A value with no vertex has none.
-pub fn dump(value: &Geometry, mut visit: impl FnMut(&[i32], Value) -> Result<()>) -> Result<()> {
-    type Visit<'v> = &'v mut dyn FnMut(&[i32], Part) -> Result<()>;
-    fn walk(shape: Part, numbers: &mut Vec<i32>, visit: Visit) -> Result<()> {
-        if !shape.kind().is_collection() {
-            return visit(numbers, shape);
-        }
-        for (member, number) in shape.members().zip(1..) {
-            numbers.push(number);
-            walk(member, numbers, visit)?;
-            numbers.pop();
-        }
-        Ok(())
-    }
+pub fn dump(value: &Geometry, visit: Dump) -> Result<()> {
     if value.is_empty() {
         return Ok(());
     }
-    let visit = &mut |numbers: &[i32], leaf: Part| visit(numbers, part(value, leaf)?);
-    walk(value.whole()?, &mut Vec::new(), visit)
+    for_each_leaf(value.whole()?, &mut Vec::new(), &mut |numbers, leaf| {
+        visit(numbers, part(value, leaf)?)
+    })
+}
+
+/// Visits each vertex, with the numbers of its part, then of its ring, then its own.
+pub fn dump_points(value: &Geometry, visit: Dump) -> Result<()> {
+    for_each_leaf(value.whole()?, &mut Vec::new(), &mut |numbers, leaf| {
+        let depth = numbers.len();
+        for (path, ring) in leaf.paths().zip(1..) {
+            for (vertex, number) in path.coordinates.vertices().zip(1..) {
+                numbers.extend(
+                    path.role
+                        .is_ring()
+                        .then_some(ring)
+                        .into_iter()
+                        .chain([number]),
+                );
+                visit(
+                    numbers,
+                    Value::point(vertex, value.ordinates(), value.srid())?,
+                )?;
+                numbers.truncate(depth);
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Visits each ring of a polygon as a polygon, the shell as number 0.
+pub fn dump_rings(value: &Geometry, visit: Dump) -> Result<()> {
+    if value.kind() != Kind::Polygon {
+        return Err(
+            invalid(format!("a {} is not a polygon", value.kind().name()))
+                .with_hint("Take it apart with ST_Dump() first."),
+        );
+    }
+    value
+        .whole()?
+        .paths()
+        .zip(0..)
+        .try_for_each(|(ring, number)| {
+            let mut builder = Builder::like(value);
+            builder.begin(Kind::Polygon)?;
+            builder.begin_ring()?;
+            builder.extend(ring.coordinates)?;
+            builder.end_ring_as(Some(ring.is_flipped))?;
+            visit(&[number], finish(builder)?)
+        })
 }

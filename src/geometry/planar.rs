@@ -14,26 +14,34 @@ const TOLERANCE: f64 = 9.0 / 6_371_009.0;
 /// No piece spans more, so that none joins antipodes or goes the other way round.
 const LONGEST_PIECE_DEGREES: f64 = 90.0;
 
-/// How many equal pieces the edge needs.
-///
-/// A curve with acceleration `a` along the sphere strays at most `|a| / 8` from its chord. Here
-/// `a` is `-2 sin φ Δφ Δλ` to the east and `sin φ cos φ Δλ²` to the north, and `n` pieces
-/// divide it by `n²`.
+/// How many equal pieces the edge needs. `n` pieces divide its [`stray`] by `n²`.
 pub(crate) fn pieces(a: Vertex, b: Vertex) -> usize {
     let (across, up) = ((a[0] - b[0]).abs(), (a[1] - b[1]).abs());
-    let farthest = a[1].abs().max(b[1].abs());
-    let nearest = if a[1] * b[1] > 0.0 {
-        a[1].abs().min(b[1].abs())
+    let for_accuracy = (stray(LonLat::new(a[0], a[1]), LonLat::new(b[0], b[1])) / TOLERANCE).sqrt();
+    let for_length = across.max(up) / LONGEST_PIECE_DEGREES;
+    for_accuracy.max(for_length).ceil().max(1.0) as usize
+}
+
+/// How far, in radians, a straight edge may be from the arc between its ends.
+///
+/// A curve with acceleration `a` along the sphere strays at most `|a| / 8` from its chord. Here
+/// `a` is `-2 sin φ Δφ Δλ` to the east and `sin φ cos φ Δλ²` to the north.
+pub(crate) fn stray(a: LonLat, b: LonLat) -> f64 {
+    let farthest = a.lat.abs().max(b.lat.abs());
+    let nearest = if a.lat * b.lat > 0.0 {
+        a.lat.abs().min(b.lat.abs())
     } else {
         0.0
     };
-    let sine = libm::sin(farthest.to_radians());
-    let cosine = libm::cos(nearest.to_radians());
-    let (lambda, phi) = (across.to_radians(), up.to_radians());
-    let acceleration = lambda * sine * libm::hypot(2.0 * phi, cosine * lambda);
-    let for_accuracy = (acceleration / (8.0 * TOLERANCE)).sqrt();
-    let for_length = across.max(up) / LONGEST_PIECE_DEGREES;
-    for_accuracy.max(for_length).ceil().max(1.0) as usize
+    let (sine, cosine) = (
+        libm::sin(farthest.to_radians()),
+        libm::cos(nearest.to_radians()),
+    );
+    let (lambda, phi) = (
+        (a.lon - b.lon).abs().to_radians(),
+        (a.lat - b.lat).abs().to_radians(),
+    );
+    lambda * sine * libm::hypot(2.0 * phi, cosine * lambda) / 8.0
 }
 
 /// The vertices to put between `a` and `b`: the same ones whichever way the edge runs, so that

@@ -1,10 +1,12 @@
 //! Distance, area, length and centroid: all that knows the spheroid.
 
 mod distance;
+mod farthest;
 mod pairs;
 mod size;
 pub mod spheroid;
 
 pub use distance::{Metric, Reach, closest_points, distance, within};
+pub use farthest::{hausdorff_distance, max_distance};
 pub use pairs::{NearestPair, Spot, nearest_on};
 pub use size::{Measured, Surface, area, centroid, length, perimeter};

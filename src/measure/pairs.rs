@@ -261,7 +261,7 @@ impl NearestPair {
     /// True only if all of `circle` is too far from `from`, by the triangle inequality.
     fn is_beyond(&self, from: Spot, circle: Circle) -> bool {
         self.is_worth_a_geodesic(circle) && {
-            let (metres, _) = spheroid::arrival((LonLat::of(from.unit), from.unit), circle.center);
+            let metres = spheroid::metres_apart(from.unit, circle.center);
             metres - angle_of_chord(circle.chord) * RADII[1] > self.least + MARGIN
         }
     }

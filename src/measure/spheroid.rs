@@ -53,17 +53,25 @@ pub fn compass(at: LonLat) -> [Vec3; 2] {
     ]
 }
 
+/// The geodesic over a chord, if that is so short that a circle's arc is within a micrometre of it.
+#[inline]
+fn over_short_chord(chord: Vec3) -> Option<f64> {
+    let length = chord.norm();
+    (length < 2000.0).then(|| length * (1.0 + (length / SEMI_MAJOR_AXIS).powi(2) / 24.0))
+}
+
+/// [`metres_between`] within a micrometre, and far quicker for short ways.
+#[inline]
+pub fn metres_apart(a: Vec3, b: Vec3) -> f64 {
+    over_short_chord(in_space(b) - in_space(a))
+        .unwrap_or_else(|| metres_between(LonLat::of(a), LonLat::of(b)))
+}
+
 /// The geodesic's length, and the direction in which it arrives. `from` is given both ways.
 pub fn arrival((from, from_unit): (LonLat, Vec3), to: Vec3) -> (f64, Vec3) {
     let chord = in_space(to) - in_space(from_unit);
-    let length = chord.norm();
-    // Up to here a circle's arc over the chord is within a micrometre.
-    if length < 2000.0 {
-        let bend = length / SEMI_MAJOR_AXIS;
-        return (
-            length * (1.0 + bend * bend / 24.0),
-            chord.direction().unwrap_or_default(),
-        );
+    if let Some(metres) = over_short_chord(chord) {
+        return (metres, chord.direction().unwrap_or_default());
     }
     let at = LonLat::of(to);
     let (metres, _, azimuth, _): (f64, f64, f64, f64) =

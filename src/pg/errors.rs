@@ -128,8 +128,8 @@ pub unsafe fn guard<T>(work: impl FnOnce() -> T) -> T {
 #[allow(improper_ctypes, reason = "these are the server's own types")]
 pub mod unwrapped {
     use pgrx::pg_sys::{
-        Datum, EState, IndexInfo, Node, Plan, PlanState, PlannerInfo, QueryDesc, RelOptInfo,
-        TupleTableSlot,
+        Datum, EState, IndexInfo, Node, ParamListInfo, Plan, PlanState, PlannedStmt, PlannerInfo,
+        Query, QueryDesc, RelOptInfo, TupleTableSlot,
     };
 
     unsafe extern "C-unwind" {
@@ -137,6 +137,13 @@ pub mod unwrapped {
         pub fn estimate_expression_value(root: *mut PlannerInfo, node: *mut Node) -> *mut Node;
         pub fn ExecInitNode(plan: *mut Plan, executor: *mut EState, flags: i32) -> *mut PlanState;
         pub fn ExecReScan(node: *mut PlanState);
+        pub fn eval_const_expressions(root: *mut PlannerInfo, node: *mut Node) -> *mut Node;
+        pub fn standard_planner(
+            query: *mut Query,
+            text: *const std::ffi::c_char,
+            options: i32,
+            parameters: ParamListInfo,
+        ) -> *mut PlannedStmt;
         pub fn standard_ExecutorStart(query: *mut QueryDesc, flags: i32);
         pub fn FormIndexDatum(
             info: *mut IndexInfo,

@@ -19,6 +19,18 @@ pub unsafe fn members<'a, T>(list: *const List) -> impl Iterator<Item = *mut T> 
     }
 }
 
+/// The members of a list of OIDs.
+///
+/// # Safety
+/// `list` must be null or such a list, and not change while the result is used.
+pub unsafe fn oids(list: *const List) -> impl Iterator<Item = pg_sys::Oid> {
+    // SAFETY: a list has `length` cells, each of which holds an OID.
+    unsafe {
+        (0..list.as_ref().map_or(0, |list| list.length as usize))
+            .map(move |at| (*(*list).elements.add(at)).oid_value)
+    }
+}
+
 /// A new list in the current memory context.
 pub fn list_of<T>(members: impl IntoIterator<Item = *mut T>) -> *mut List {
     // SAFETY: the list is our own, and its members are not read.

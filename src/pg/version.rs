@@ -175,3 +175,44 @@ pub unsafe fn check_snapshot_age(
         }
     }
 }
+
+type Mutator = unsafe extern "C-unwind" fn(*mut pg_sys::Node, *mut c_void) -> *mut pg_sys::Node;
+
+/// The server's function of this name, without pgrx's wrapper.
+///
+/// # Safety
+/// `node` must be null or an expression, and `context` what `mutator` expects.
+pub unsafe fn expression_tree_mutator(
+    node: *mut pg_sys::Node,
+    mutator: Mutator,
+    context: *mut c_void,
+) -> *mut pg_sys::Node {
+    unsafe extern "C-unwind" {
+        #[cfg_attr(feature = "pg15", link_name = "expression_tree_mutator")]
+        fn expression_tree_mutator_impl(
+            node: *mut pg_sys::Node,
+            mutator: Mutator,
+            context: *mut c_void,
+        ) -> *mut pg_sys::Node;
+    }
+    // SAFETY: the caller vouches for all three.
+    unsafe { expression_tree_mutator_impl(node, mutator, context) }
+}
+
+/// The places in a query where only newer servers keep conditions and groups.
+///
+/// # Safety
+/// The query must be live.
+pub unsafe fn further_expressions(_query: &mut pg_sys::Query) -> Vec<*mut *mut pg_sys::Node> {
+    #[cfg(any(feature = "pg15", feature = "pg16"))]
+    return Vec::new();
+    #[cfg(feature = "pg17")]
+    return vec![&raw mut _query.mergeJoinCondition];
+    #[cfg(feature = "pg18")]
+    // SAFETY: the caller vouches for the query.
+    unsafe {
+        let groups = super::nodes::members::<pg_sys::RangeTblEntry>(_query.rtable)
+            .map(|entry| (&raw mut (*entry).groupexprs).cast());
+        groups.chain([&raw mut _query.mergeJoinCondition]).collect()
+    }
+}

@@ -1,6 +1,6 @@
 //! A value prepared for comparing: a small one as its outline, a large one behind its cells.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
@@ -28,6 +28,7 @@ pub struct Shape {
     pub(crate) collapsed: RefCell<BTreeMap<u32, bool>>,
     parts: OnceCell<SmallVec<[Box3; 1]>>,
     first_vertex: Option<Ray>,
+    pub(super) steps: Cell<u64>,
     vertex_count: usize,
     elements: u8,
     bounds: Option<Box3>,
@@ -169,6 +170,11 @@ impl Shape {
     /// Near enough to weigh costs by.
     pub fn vertex_count(&self) -> usize {
         self.vertex_count
+    }
+
+    /// How many runs searches have looked at: a measure of work that no clock can disturb.
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
     }
 
     /// Whether it is read from a [`Source`], and so costs next to nothing to prepare again.

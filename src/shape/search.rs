@@ -25,6 +25,9 @@ pub(super) struct Runs<'a> {
 impl<'a> Runs<'a> {
     #[inline]
     pub fn of_leaf(shape: &'a Shape, content: &Content, leaf: &'a Leaf) -> Self {
+        shape
+            .steps
+            .update(|steps| steps + leaf.listings.len() as u64);
         Self {
             shape,
             leaf: Some(leaf),
@@ -35,6 +38,9 @@ impl<'a> Runs<'a> {
 
     #[inline]
     pub fn of_outline(shape: &'a Shape) -> Self {
+        shape
+            .steps
+            .update(|steps| steps + shape.outline().listings.len() as u64);
         Self {
             shape,
             leaf: None,

@@ -1,9 +1,9 @@
 //! Distances and closest points against every pair of edges, measured another way.
 
+use atoll::geometry::Role;
 use atoll::measure::{self, Metric, Reach};
 use atoll::prune::{self, Condition, Method};
-use atoll::relate::{self};
-use atoll::sphere::{EARTH_RADIUS, LonLat};
+use atoll::sphere::{EARTH_RADIUS, LonLat, Vec3};
 use fastrand::Rng;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
@@ -29,6 +29,102 @@ fn metres_by_brute_force(a: &Subject, b: &Subject) -> f64 {
         }
     }
     least * EARTH_RADIUS
+}
+
+/// Whether edges cross, or a vertex of one lies in the other by counting crossings in plain floats.
+fn meet_by_brute_force([a, b]: [&Subject; 2]) -> Option<bool> {
+    let crosses = |[p, q]: [Vec3; 2], [r, s]: [Vec3; 2]| {
+        let (first, second) = (p.cross(q - p), r.cross(s - r));
+        let sides = [
+            first.dot(s - p),
+            -first.dot(r - p),
+            second.dot(p - r),
+            -second.dot(q - r),
+        ];
+        sides.iter().all(|&side| side > 0.0) || sides.iter().all(|&side| side < 0.0)
+    };
+    let holds_vertex = |shape: &Subject, other: &Subject| {
+        let beside_pole = Vec3::new(3e-10, 1e-10, 1.0);
+        windows::edges(other).iter().any(|&[vertex, _]| {
+            let (mut is_inside, mut is_in_polygon) = (false, false);
+            let halfway = (vertex + beside_pole + Vec3::new(0.3, 0.2, 0.0)).normalized();
+            shape
+                .value
+                .view()
+                .for_each_path(|path| {
+                    let edges = path
+                        .coordinates
+                        .edges()
+                        .map(|(from, to)| [from.unit(), to.unit()]);
+                    let count = edges
+                        .filter(|&edge| {
+                            crosses(edge, [vertex, halfway])
+                                != crosses(edge, [halfway, beside_pole])
+                        })
+                        .count();
+                    let encloses = path.role.is_ring() && path.holds_reference != (count % 2 == 1);
+                    match path.role {
+                        Role::Hole => is_in_polygon &= !encloses,
+                        _ => is_inside |= std::mem::replace(&mut is_in_polygon, encloses),
+                    }
+                })
+                .unwrap();
+            is_inside || is_in_polygon
+        })
+    };
+    let edges_cross = || {
+        let others = windows::edges(b);
+        windows::edges(a)
+            .iter()
+            .any(|&own| others.iter().any(|&other| crosses(own, other)))
+    };
+    (metres_by_brute_force(a, b) > TOLERANCE)
+        .then(|| edges_cross() || holds_vertex(a, b) || holds_vertex(b, a))
+}
+
+#[test]
+fn no_sample_of_an_arc_is_nearer_on_the_spheroid_and_the_nearest_is_as_near() {
+    let geodesic = Geodesic::wgs84();
+    for_seeds("least distances on the spheroid", 150, |random| {
+        let place = |random: &mut Rng| {
+            LonLat::new(random.f64() * 360.0 - 180.0, random.f64() * 180.0 - 90.0)
+        };
+        let (start, reach) = (
+            place(random).unit(),
+            crate::kit::magnitude(random, 1e-4, 3.0),
+        );
+        let mut beside = || LonLat::of(start + place(random).unit() * reach);
+        let (from, line) = (beside(), [(); 5].map(|()| beside()));
+        let metres = |unit: Vec3| -> f64 {
+            let to = LonLat::of(unit);
+            geodesic.inverse(from.lat, from.lon, to.lat, to.lon)
+        };
+        let least = line.windows(2).map(|ends| {
+            let at = |share: f64| metres(ends[0].unit() * (1.0 - share) + ends[1].unit() * share);
+            let (mut low, mut high) = (0.0, 1.0);
+            for _ in 0..6 {
+                let step = (high - low) / 60.0;
+                let best = (0..=60)
+                    .map(|n| low + step * f64::from(n))
+                    .min_by(|&a, &b| at(a).total_cmp(&at(b)))
+                    .unwrap();
+                (low, high) = ((best - step).max(0.0), (best + step).min(1.0));
+            }
+            at(low)
+        });
+        let expected = least.fold(f64::INFINITY, f64::min);
+        let [a, b] = [
+            format!("POINT{}", path_text([from])),
+            format!("LINESTRING{}", path_text(line)),
+        ]
+        .map(|text| Subject::new(&text));
+        let found = distance(&a, &b, Metric::Spheroid);
+        assert!(
+            (found - expected).abs() < 0.002,
+            "{found} for {expected}\n{a}\n{b}"
+        );
+        Some(())
+    });
 }
 
 fn distance(a: &Subject, b: &Subject, metric: Metric) -> f64 {
@@ -96,8 +192,9 @@ fn check(random: &mut Rng, [a, b]: [&Subject; 2], meet: bool) {
 }
 
 fn check_closest_point([a, b]: [&Subject; 2], metres: f64) {
-    let closest =
-        |metric| measure::closest_point(a.shape(), b.shape(), metric).expect("neither is EMPTY");
+    let closest = |metric| {
+        measure::closest_points(a.shape(), b.shape(), metric).expect("neither is EMPTY")[0]
+    };
     let at = Subject::new(&format!("POINT{}", path_text([closest(Metric::Sphere)])));
     assert!(
         distance(&at, a, Metric::Sphere) < TOLERANCE,
@@ -136,11 +233,10 @@ fn shapes_anywhere_agree_with_brute_force() {
         let near = windows::candidates(random, &a, None, 3);
         let is_small = other.operand.0.vertex_count() * a.operand.0.vertex_count() < 20_000;
         for b in near.iter().take(3).chain(is_small.then_some(&other)) {
-            check(
-                random,
-                [&a, b],
-                relate::holds(relate::Relation::Intersects, a.shape(), b.shape()),
-            );
+            // Nearer than the tolerance, rounded arithmetic cannot tell whether they meet.
+            if let Some(meet) = meet_by_brute_force([&a, b]) {
+                check(random, [&a, b], meet);
+            }
         }
         Some(())
     });
@@ -157,7 +253,7 @@ fn empty_has_no_distance() {
                 None
             );
             assert_eq!(
-                measure::closest_point(a.shape(), b.shape(), Metric::Sphere),
+                measure::closest_points(a.shape(), b.shape(), Metric::Sphere),
                 None
             );
             let anywhere = Condition::Within(Reach::new(f64::INFINITY, Metric::Spheroid).unwrap());

@@ -1,6 +1,7 @@
 //! Shapes with enough edges and rings to need the runs, the tree of paths and the partition.
 
 use atoll::relate;
+use atoll::shape::{Grain, Shape};
 use fastrand::Rng;
 
 use crate::kit::case::Case;
@@ -140,7 +141,6 @@ fn spiral() -> Path {
 
 #[test]
 fn combs_and_spirals_agree_with_brute_force_before_and_after_they_are_partitioned() {
-    let (mut cases, mut partitioned) = (0, 0);
     for_seeds("combs and spirals", 16, |random| {
         let large = match random.bool() {
             true => Figure::polygon(vec![comb()]),
@@ -149,7 +149,7 @@ fn combs_and_spirals_agree_with_brute_force_before_and_after_they_are_partitione
         let other = figure_on(random, &large);
         let case = Case::on(&Sheet::random(random, 2 * TEETH), [&large, &other], false)?;
         let shape = case.subjects[0].shape();
-        let before = shape.memory();
+
         case.check_matrix();
         let with_itself = if large.kind == Kind::Line {
             "1FFF0FFF2"
@@ -157,13 +157,27 @@ fn combs_and_spirals_agree_with_brute_force_before_and_after_they_are_partitione
             "2FFF1FFF2"
         };
         assert_eq!(relate::matrix(shape, shape).to_string(), with_itself);
-        cases += 1;
-        partitioned += usize::from(shape.memory() > before);
+        // Without cuts along its edges, each search would look at most of the runs.
+        let divided = Shape::with_grain(
+            case.subjects[0].value.view(),
+            Grain {
+                leaf_edges: 8,
+                ..Grain::FINEST
+            },
+        )
+        .unwrap();
+        let rays = divided.outline().rays();
+        assert!(
+            rays.iter()
+                .all(|&vertex| divided.locate(vertex) != relate::Location::Exterior)
+        );
+        assert!(
+            divided.steps() < 16 * rays.len() as u64,
+            "{} steps for {} vertices",
+            divided.steps(),
+            rays.len()
+        );
         case.check_everything(random);
         Some(())
     });
-    assert!(
-        2 * partitioned > cases,
-        "{partitioned} of {cases} were partitioned"
-    );
 }

@@ -6,7 +6,9 @@ mod kit;
 
 mod borders;
 mod cache;
+mod constructions;
 mod distances;
+mod growth;
 mod invalid_shapes;
 mod known_cases;
 mod large_shapes;

@@ -65,7 +65,7 @@ fn the_whole_globe_has_everything_in_its_interior() {
             )?;
             // The globe's interior is the exterior of EMPTY.
             let ([_, other], [interior, boundary, exterior]) = (case.subjects, case.matrix.0);
-            (other, Matrix([exterior, boundary, interior]))
+            (other, Matrix([exterior, boundary, interior], None))
         };
         Case::known([globe, other], matrix, "the whole globe").check_everything(random);
         Some(())

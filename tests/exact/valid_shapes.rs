@@ -44,14 +44,17 @@ fn to_geo(figure: &Figure) -> Geometry {
 fn matrix_by_geo(a: &Figure, b: &Figure) -> Matrix {
     let matrix = to_geo(a).relate(&to_geo(b));
     let places = [CoordPos::Inside, CoordPos::OnBoundary, CoordPos::Outside];
-    Matrix(places.map(|row| {
-        places.map(|column| match matrix.get(row, column) {
-            Dimensions::Empty => -1,
-            Dimensions::ZeroDimensional => 0,
-            Dimensions::OneDimensional => 1,
-            Dimensions::TwoDimensional => 2,
-        })
-    }))
+    Matrix(
+        places.map(|row| {
+            places.map(|column| match matrix.get(row, column) {
+                Dimensions::Empty => -1,
+                Dimensions::ZeroDimensional => 0,
+                Dimensions::OneDimensional => 1,
+                Dimensions::TwoDimensional => 2,
+            })
+        }),
+        None,
+    )
 }
 
 /// `geo` errs where edges overlap at a crossing, which it rounds; on lines that retrace themselves;

@@ -1,7 +1,10 @@
 //! Work that would take far longer ends when it is cancelled, and leaves the connection sound.
 
-use crate::hard_shapes::COMB;
 use crate::support::{self, Database, Sql};
+
+const COMB: &str = "(SELECT ST_MakePolygon(ST_MakeLine(ARRAY(
+    SELECT geodetic_point(40 + i / 2 * (2.0 / $n), CASE WHEN i % 4 IN (0, 3) THEN 31 ELSE 50 END)
+    FROM generate_series(0, $n - 1) i) || '{POINT(42 30),POINT(40 30),POINT(40 31)}')))";
 
 /// Two combs whose 100,000 teeth each cross all of the other's: ten billion crossings.
 fn crossing_combs() -> Database {
@@ -28,6 +31,22 @@ fn a_timeout_ends_a_comparison() {
         db.text("SELECT a @> 'POINT(41 30.5)', ST_Crosses(a, b) FROM t"),
         "t|t"
     );
+}
+
+#[test]
+fn a_timeout_ends_a_construction() {
+    let mut db = crossing_combs();
+    for call in [
+        "ST_Intersection(a, b)",
+        "ST_UnaryUnion(ST_Collect(a, b))",
+        "ST_Buffer(a, 5000)",
+        "ST_HausdorffDistance(a, b, 0.001)",
+    ] {
+        db.fails(
+            &format!("SET LOCAL statement_timeout = 300; SELECT {call} FROM t"),
+            "57014",
+        );
+    }
 }
 
 #[test]

@@ -9,7 +9,6 @@ mod cancel;
 mod distances;
 mod empties;
 mod estimates;
-mod hard_shapes;
 mod nearest;
 mod plan_agreement;
 mod planner_support;

@@ -136,12 +136,12 @@ fn the_check_finds_rows_that_are_missing_moved_or_doubled() {
     let (row, key) = (world::row_id(500), world::point(LonLat::new(1.0, 2.0)));
     rows.push((row, key));
     assert!(fault(&rows).contains("No entry leads to the row at (5,1)"));
-    rtree::insert(store, key, row).unwrap();
+    rtree::insert(store, key, row, &[]).unwrap();
     world::check(store, &rows).unwrap();
     for other in [Key::Null, world::point(LonLat::new(1.0, 2.001))] {
         assert!(fault(&[(row, other)]).contains("does not match"));
     }
-    rtree::insert(store, key, row).unwrap();
+    rtree::insert(store, key, row, &[]).unwrap();
     assert!(fault(&rows).contains("not the only one"));
 }
 

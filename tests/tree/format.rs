@@ -56,6 +56,8 @@ fn stored_pages_of_version_1_are_read() {
 
     let header = Header::read(&store.lock(5, Mode::Shared).unwrap(), 5).unwrap();
     let split = Header {
+        columns: Default::default(),
+        is_free: false,
         tree: Tree::Points,
         level: 0,
         count: 2,

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 
 use atoll::rtree::page::Header;
 use atoll::rtree::{self, Found, MemoryStore, Mode, RowId, Scope, Search, Store, Tree};
@@ -47,6 +48,7 @@ fn read(store: &Scheduled, committed: &Mutex<Vec<Row>>, mut random: Rng, is_orde
 
 #[test]
 fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
+    let mut reusable = 0;
     for seed in seeds(250) {
         let random = &mut Rng::with_seed(seed);
         let store = &MemoryStore::<MOST>::new(500);
@@ -54,6 +56,14 @@ fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
         let mut old = points(random, 0..count);
         rtree::create(store);
         world::insert_all(store, &old);
+        // Rows that come and go leave free pages, which the writers' splits then take.
+        world::insert_all(store, &points(random, 900..900 + seed as usize % 60));
+        rtree::vacuum(store, |row| row.block == 9 && row.offset > 20, || {}).unwrap();
+        store
+            .epochs
+            .iter()
+            .for_each(|epoch| epoch.store(2, Ordering::SeqCst));
+        reusable += rtree::vacuum(store, |_| false, || {}).unwrap().usable;
         old.retain(|&(row, _)| !is_dead(row));
         let committed = &Mutex::new(old);
 
@@ -62,7 +72,7 @@ fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
             let rows = points(random, 100 * writer..100 * writer + 14);
             jobs.push(Box::new(move |store| {
                 for (row, key) in rows {
-                    rtree::insert(store, key, row).unwrap();
+                    rtree::insert(store, key, row, &[]).unwrap();
                     committed.lock().unwrap().push((row, key));
                 }
             }));
@@ -74,7 +84,12 @@ fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
             }));
         }
         jobs.push(Box::new(|store| {
-            rtree::vacuum(store, |row| row.block == 0 && is_dead(row), || {}).unwrap();
+            rtree::vacuum(
+                store,
+                |row| row.block == 9 || (row.block == 0 && is_dead(row)),
+                || {},
+            )
+            .unwrap();
         }));
         jobs.push(Box::new(|store| {
             let snapshot = committed.lock().unwrap().clone();
@@ -91,6 +106,7 @@ fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
             "a dead row escaped the sweep, seed {seed}"
         );
     }
+    assert!(reusable > 250, "only {reusable} pages were free");
 }
 
 #[test]
@@ -113,7 +129,7 @@ fn a_leaf_that_has_lost_a_row_is_never_called_intact() {
         // A split may carry the row to another page before it is removed there.
         let (victim, added) = (*random.choice(&found.certain).unwrap(), random.usize(..12));
         world::insert_all(store, &points(random, 100..100 + added));
-        rtree::vacuum(store, |row| row == victim, || {}).unwrap();
+        rtree::vacuum(store, |row| row == victim.row(), || {}).unwrap();
         assert!(!search.leaf_is_intact(store).unwrap());
     }
 }
@@ -141,6 +157,7 @@ fn a_writer_needs_no_page_that_a_writer_elsewhere_holds() {
                 store,
                 world::point(there),
                 world::row_id(2000),
+                &[],
             ))
         });
         let outcome = is_done.recv_timeout(std::time::Duration::from_secs(120));

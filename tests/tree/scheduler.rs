@@ -5,6 +5,7 @@ use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use atoll::rtree::ranges::Columns;
 use atoll::rtree::{Block, MemoryLock, MemoryStore, Mode, Page, Store};
 use fastrand::Rng;
 
@@ -171,6 +172,32 @@ impl Store for Scheduled<'_> {
     fn extend(&self) -> (Block, ScheduledLock<'_>) {
         let (block, _) = self.scheduler.store.extend();
         (block, self.acquire(block, Mode::Exclusive))
+    }
+
+    fn columns(&self) -> Columns {
+        self.scheduler.store.columns()
+    }
+
+    fn epoch(&self) -> u64 {
+        self.scheduler.store.epoch()
+    }
+
+    fn has_passed(&self, epoch: u64) -> bool {
+        self.scheduler.store.has_passed(epoch)
+    }
+
+    fn may_hold_links_from(&self, _: u64) -> bool {
+        false
+    }
+
+    fn offer(&self, block: Block) {
+        self.scheduler.store.offer(block);
+    }
+
+    /// Whoever holds a free page waits for no other, so waiting for it is safe here.
+    fn take_offered(&self) -> Option<(Block, ScheduledLock<'_>)> {
+        let (block, _) = self.scheduler.store.take_offered()?;
+        Some((block, self.acquire(block, Mode::Exclusive)))
     }
 
     fn write<'a, const N: usize>(

@@ -64,20 +64,22 @@ pub fn bounds(key: Key) -> Option<Box3> {
 }
 
 pub fn load(store: &impl Store, rows: &[Row], fill_percent: usize) {
-    let mut loader = Loader::new(MemorySpill::default(), 0);
-    rows.iter().for_each(|&(row, key)| loader.push(key, row));
+    let mut loader = Loader::<_>::new(MemorySpill::default(), 0);
+    rows.iter()
+        .for_each(|&(row, key)| loader.push(key, row, &[]));
     loader.finish(store, fill_percent, |_| {}).unwrap();
 }
 
 pub fn insert_all(store: &impl Store, rows: &[Row]) {
     rows.iter()
-        .for_each(|&(row, key)| rtree::insert(store, key, row).unwrap());
+        .for_each(|&(row, key)| rtree::insert(store, key, row, &[]).unwrap());
 }
 
 /// Verifies the structure, and that each of `rows` has its one entry.
 pub fn check(store: &impl Store, rows: &[Row]) -> atoll::error::Result<()> {
     let mut check = rtree::RowCheck::<MemorySpill>::start(store, Default::default(), 0)?;
-    rows.iter().for_each(|&(row, key)| check.expect(key, row));
+    rows.iter()
+        .for_each(|&(row, key)| check.expect(key, row, &[]));
     check.finish()
 }
 
@@ -139,8 +141,8 @@ impl Window {
     pub fn run(&mut self, store: &impl Store, search: &mut Search) -> Vec<(RowId, Match)> {
         let (mut found, mut all) = (Found::default(), Vec::new());
         while search.next_leaf(store, self, &mut found).unwrap() {
-            all.extend(found.certain.iter().map(|&row| (row, Match::Yes)));
-            all.extend(found.undecided.iter().map(|&row| (row, Match::Maybe)));
+            all.extend(found.certain.iter().map(|hit| (hit.row(), Match::Yes)));
+            all.extend(found.undecided.iter().map(|hit| (hit.row(), Match::Maybe)));
         }
         all
     }

@@ -25,7 +25,7 @@ fn first_path(value: &Value) -> Coordinates<'_> {
 }
 
 fn share_of_globe(value: &Value) -> f64 {
-    area(&value.view(), Surface::Sphere).unwrap() / 5.100_658_797e14
+    area(&value.view(), Surface::Sphere).unwrap().result / 5.100_658_797e14
 }
 
 #[test]

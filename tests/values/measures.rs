@@ -47,12 +47,12 @@ fn areas() {
     ];
     for (value, eighths) in eighths {
         assert_near(
-            area(&value.view(), Surface::Sphere).unwrap(),
+            area(&value.view(), Surface::Sphere).unwrap().result,
             eighths * PI / 2.0 * RADIUS * RADIUS,
             1e-13,
         );
         assert_near(
-            area(&value.view(), Surface::Spheroid).unwrap(),
+            area(&value.view(), Surface::Spheroid).unwrap().result,
             eighths * zone(90.0) / 4.0,
             1e-13,
         );
@@ -65,7 +65,8 @@ fn areas() {
         let found = area(
             &viewport(west, south, east, north).unwrap().view(),
             Surface::Spheroid,
-        );
+        )
+        .map(|area| area.result);
         assert_near(
             found.unwrap(),
             width / 360.0 * (zone(north) - zone(south)),
@@ -101,6 +102,7 @@ fn lengths_count_lines_and_perimeters_count_rings() {
 fn assert_centroid(value: &Value, expected: (f64, f64), angle: f64) {
     let found = centroid(&value.view(), Surface::Sphere)
         .unwrap()
+        .result
         .view()
         .as_point()
         .unwrap();
@@ -143,7 +145,7 @@ fn centroids() {
         viewport(-180.0, -90.0, 180.0, 90.0).unwrap(),
     ] {
         assert_eq!(
-            centroid(&balanced.view(), Surface::Spheroid),
+            centroid(&balanced.view(), Surface::Spheroid).map(|centre| centre.result),
             Ok(parse("POINT EMPTY"))
         );
     }

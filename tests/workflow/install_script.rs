@@ -10,7 +10,20 @@ use crate::{extensions, members};
 fn the_script_and_the_library_name_the_same_functions() {
     let declared = support::database()
         .column::<String>("SELECT prosrc FROM pg_proc WHERE probin = '$libdir/atoll'");
-    let declared: BTreeSet<&str> = declared.iter().map(String::as_str).collect();
+    // Not every server can install the companion, so its symbols are taken from its script.
+    let companion = stage().join(format!(
+        "extension/atoll_postgis--{}.sql",
+        env!("CARGO_PKG_VERSION")
+    ));
+    let companion = std::fs::read_to_string(companion).unwrap();
+    let quoted = companion
+        .split("', '")
+        .filter_map(|rest| rest.split('\'').next());
+    let declared: BTreeSet<&str> = declared
+        .iter()
+        .map(String::as_str)
+        .chain(quoted.filter(|word| word.starts_with("atoll_")))
+        .collect();
     assert!(declared.contains("atoll_handler"));
 
     let library = stage().join("lib/atoll.so");

@@ -23,6 +23,8 @@ mod inspect;
 
 use pgrx::{PgBox, pg_sys};
 
+pub use validate::{is_geodetic, type_is};
+
 use super::plan::cost;
 use super::version;
 

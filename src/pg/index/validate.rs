@@ -33,7 +33,7 @@ unsafe fn catalog_row<Row, T>(
     }
 }
 
-fn type_is(oid: Oid, name: &CStr) -> bool {
+pub fn type_is(oid: Oid, name: &CStr) -> bool {
     // SAFETY: the struct is that of `pg_type`, and a name ends in a zero byte.
     unsafe {
         catalog_row(

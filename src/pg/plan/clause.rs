@@ -110,10 +110,6 @@ pub unsafe fn known_value(
     }
 }
 
-pub fn is_distance(function: pg_sys::Oid) -> bool {
-    symbol_of(function).is_some_and(|symbol| symbol == "distance")
-}
-
 /// Whether `function` is the one behind `@?`.
 pub fn takes_any_condition(function: pg_sys::Oid) -> bool {
     symbol_of(function).is_some_and(|symbol| symbol == "meets_condition")

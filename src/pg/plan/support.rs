@@ -5,9 +5,10 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{self, Node, NodeTag};
 use pgrx::{IntoDatum, is_a};
 
+use super::accelerate::skip_geography;
 use super::catalog::{function_call, function_named, may_execute, operation, operator_named};
 use super::clause::{
-    Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, is_distance, known_value, strategy_of,
+    Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, known_value, strategy_of, symbol_of,
 };
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
 use crate::pg::nodes::{list_of, members, tag};
@@ -25,8 +26,13 @@ sql_function! {
                 index_condition(&mut *request.cast()).map(|list| list.cast())
             } else if is_a(request, NodeTag::T_SupportRequestSelectivity) {
                 selectivity(&mut *request.cast()).map(|()| request)
-            } else if is_a(request, NodeTag::T_SupportRequestSimplify) && is_distance((*(*request.cast::<pg_sys::SupportRequestSimplify>()).fcall).funcid) {
-distance_as_operator(&*request.cast())
+            } else if is_a(request, NodeTag::T_SupportRequestSimplify) {
+                let request = &*request.cast::<pg_sys::SupportRequestSimplify>();
+                match symbol_of((*request.fcall).funcid).as_deref() {
+                    Some("distance") => distance_as_operator(request),
+                    Some("from_postgis") => skip_geography(&*request.fcall),
+                    _ => None,
+                }
 } else { None } }; // A null pointer, not an SQL NULL, says that there is no answer.
         Ok(pg_sys::Datum::from(answer.unwrap_or(null_mut())))
     }

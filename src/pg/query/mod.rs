@@ -7,7 +7,7 @@ pub mod keys;
 pub mod operand;
 mod settings;
 
-pub use settings::{cache_bytes, method};
+pub use settings::{cache_bytes, is_accelerating, method};
 
 /// Registers the settings and the cache's clean-up when the library loads.
 pub fn init() {

@@ -1,4 +1,4 @@
-//! `atoll.pruning` and `atoll.cache_size`.
+//! `atoll.pruning`, `atoll.cache_size` and `atoll.accelerate`.
 
 use pgrx::{GucContext, GucFlags, GucRegistry, GucSetting, PostgresGucEnum, pg_sys};
 
@@ -21,7 +21,36 @@ enum Pruning {
 static PRUNING: GucSetting<Pruning> = GucSetting::<Pruning>::new(Pruning::Auto);
 static CACHE_KILOBYTES: GucSetting<i32> = GucSetting::<i32>::new(512 << 10);
 
+static ACCELERATE: GucSetting<bool> = GucSetting::<bool>::new(false);
+
+#[pgrx::pg_guard]
+extern "C-unwind" fn replan(value: bool, _extra: *mut std::ffi::c_void) {
+    if value != ACCELERATE.get() {
+        // SAFETY: it only marks this connection's plans as stale.
+        unsafe { pg_sys::ResetPlanCache() }
+    }
+}
+
+#[inline]
+pub fn is_accelerating() -> bool {
+    ACCELERATE.get()
+}
+
 pub fn define() {
+    // SAFETY: the texts are static, and the hook is guarded.
+    unsafe {
+        GucRegistry::define_bool_guc_with_hooks(
+            c"atoll.accelerate",
+            c"Lets atoll answer PostGIS's calls on geography, where an argument has an atoll index.",
+            c"The calls are ST_Intersects, ST_Covers, ST_CoveredBy, ST_DWithin and <->.",
+            &ACCELERATE,
+            GucContext::Userset,
+            GucFlags::EXPLAIN,
+            None,
+            Some(replan),
+            None,
+        );
+    }
     GucRegistry::define_enum_guc(
         c"atoll.pruning",
         c"Chooses how rows are settled before the exact comparison.",

@@ -127,10 +127,52 @@ sql_function! {
         })
     }
 
-    fn atoll_dump(call) {
-        let mut rows = Rows::of(call);
-        compose::dump(&call.geometry(0)?.view(), |numbers, part| {
-            rows.add(|| Ok([numbers.to_vec().into_datum(), part.into_datum()]))
+    fn atoll_dump(call) { dump(call, compose::dump) }
+    fn atoll_dump_points(call) { dump(call, compose::dump_points) }
+    fn atoll_dump_rings(call) { dump(call, compose::dump_rings) }
+
+    fn atoll_start_point(call) {
+        let (value, mut first) = (call.geometry(0)?, None);
+        let view = value.view();
+        view.for_each_path(|path| first = first.or(Some(path.coordinates.vertex(0))))?;
+        first.map(|vertex| Value::point(vertex, view.ordinates(), view.srid())).transpose()
+    }
+
+    fn atoll_end_point(call) {
+        of_kind(call, Kind::LineString, |whole, line| {
+            let line = line.paths().next()?.coordinates;
+            Some(Value::point(line.vertex(line.len() - 1), whole.ordinates(), whole.srid()))
         })
     }
+
+    fn atoll_dimension(call) {
+        match call.header(0)?.kind() {
+            Kind::GeometryCollection => Ok(dimension(call.geometry(0)?.view().whole()?)),
+            kind => Ok(kind.member().unwrap_or(kind) as i32 - 1),
+        }
+    }
+
+    fn atoll_kind_in_capitals(call) {
+        let header = call.header(0)?;
+        Ok(header.kind().name().to_ascii_uppercase() + if header.ordinates() == Ordinates::XYM { "M" } else { "" })
+    }
+
+    fn atoll_is_collection(call) {
+        Ok(call.header(0)?.kind().is_collection())
+    }
+}
+
+/// That of its highest kind, EMPTY or not.
+fn dimension(part: Part) -> i32 {
+    match part.kind() {
+        Kind::GeometryCollection => part.members().map(dimension).max().unwrap_or(0),
+        kind => kind.member().unwrap_or(kind) as i32 - 1,
+    }
+}
+
+fn dump(call: Call, each: fn(&Geometry, compose::Dump) -> Result<()>) -> Result<()> {
+    let mut rows = Rows::of(call);
+    each(&call.geometry(0)?.view(), &mut |numbers, part| {
+        rows.add(|| Ok([numbers.to_vec().into_datum(), part.into_datum()]))
+    })
 }

@@ -10,8 +10,9 @@ use super::text::{cstring_of, from_utf8, to_utf8};
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
-use crate::geometry::Options;
+use crate::geometry::{Options, take_misreading};
 use crate::pg::call::Call;
+use crate::pg::errors::wording;
 use crate::pg::rows::Rows;
 
 /// The second and third arguments, which a cast does not have.
@@ -86,6 +87,15 @@ fn properties_of(text: &str) -> Result<Datum> {
 sql_function! {
     fn atoll_from_text(call) {
         formats::parse_text(to_utf8(&call.bytes(0))?, options(call))
+    }
+
+    fn atoll_input_error(call) {
+        let outcome = to_utf8(&call.bytes(0)).and_then(|text| formats::parse_text(text, Options::default()));
+        take_misreading();
+        match outcome {
+            Err(error) if error.state == SqlState::OUT_OF_MEMORY => Err(error),
+            outcome => Ok(outcome.err().map(|error| varlena_of(wording(&error.message).as_bytes()))),
+        }
     }
 
     fn atoll_from_wkb(call) {

@@ -13,8 +13,8 @@ mod text;
 mod toasted;
 
 pub use aggregate::finish_aggregate;
-pub use datum::{Detoasted, detoast, header, stored_size};
+pub use datum::{Detoasted, detoast, header, stored_size, varlena_of};
 pub use make::of_array;
-pub use postgis::settle_conversions;
-pub use text::to_utf8;
+pub use postgis::{is_acceptable, settle_conversions};
+pub use text::{from_utf8, to_utf8};
 pub use toasted::Toasted;

@@ -14,7 +14,7 @@ use super::toasted::Toasted;
 use crate::error::{Error, Result, SqlState};
 use crate::formats::parse_wkb;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
-use crate::geometry::{Options, Value};
+use crate::geometry::{Options, Value, take_misreading, viewport};
 use crate::memory;
 use crate::pg::call::Call;
 use crate::pg::query::cache_bytes;
@@ -113,7 +113,7 @@ fn helper(call: Call, is_input: bool) -> (*mut pg_sys::FmgrInfo, pg_sys::Oid) {
 }
 
 /// The first argument, a `geometry` or a `geography`, as ours.
-pub fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
+fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
     let convert = || {
         // SAFETY: the helper is the output function of the argument's type, and gives a `bytea`.
         let ewkb = unsafe {
@@ -150,9 +150,67 @@ pub fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
     )
 }
 
+/// `None` for a shape that we refuse.
+fn unless_refused<T>(outcome: Result<T>) -> Result<Option<T>> {
+    // PostGIS reads such a ring on the globe too.
+    take_misreading();
+    match outcome {
+        Err(error) if error.state != SqlState::OUT_OF_MEMORY => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+/// Whether the cast would take a value of one of PostGIS's types.
+///
+/// # Safety
+/// `shape` must be of that type.
+pub unsafe fn is_acceptable(kind: pg_sys::Oid, shape: pg_sys::Datum) -> bool {
+    let mut output = pg_sys::InvalidOid;
+    // SAFETY: the output function is that of the shape's type, and gives a `bytea`.
+    let ewkb = unsafe {
+        pg_sys::getTypeBinaryOutputInfo(kind, &mut output, &mut false);
+        Bytes::of(pg_sys::OidSendFunctionCall(output, shape).into())
+    };
+    matches!(
+        unless_refused(parse_wkb(&ewkb, Options::default())),
+        Ok(Some(_))
+    )
+}
+
+thread_local! {
+    /// The shape that was last found acceptable, as PostGIS stores it: it is asked about for each row.
+    static LAST_ACCEPTED: RefCell<Vec<u8>> = RefCell::default();
+}
+
 sql_function! {
     fn atoll_from_postgis(call) {
         from_postgis(call)
+    }
+
+    fn atoll_or_globe(call) {
+        let globe = || viewport(-180.0, -90.0, 180.0, 90.0).map(IntoDatum::into_datum);
+        unless_refused(from_postgis(call))?.map_or_else(globe, Ok)
+    }
+
+    fn atoll_accepts_shape(call) {
+        // SAFETY: the argument is a varlena.
+        let bytes = unsafe { Toasted::of(call.datum(0)) }.is_none().then(|| call.bytes(0));
+        if bytes.as_ref().is_some_and(|bytes| LAST_ACCEPTED.with_borrow(|last| **bytes == **last)) {
+            return Ok(true);
+        }
+        let is_accepted = unless_refused(from_postgis(call))?.is_some();
+        if let Some(bytes) = bytes.filter(|_| is_accepted) {
+            LAST_ACCEPTED.set(bytes.to_vec());
+        }
+        Ok(is_accepted)
+    }
+
+    fn atoll_accepts_metres(call) {
+        Ok(call.get::<f64>(0) >= 0.0)
+    }
+
+    fn atoll_or_zero(call) {
+        Ok(call.get::<f64>(0).max(0.0))
     }
 
     fn atoll_to_postgis(call) {

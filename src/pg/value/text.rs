@@ -58,7 +58,7 @@ pub fn cstring_of(text: &[u8]) -> pg_sys::Datum {
 
 impl Call {
     /// A `bytea`, `text` or `json` argument of a STRICT function.
-    pub(super) fn bytes<'a>(self, position: usize) -> Bytes<'a> {
+    pub fn bytes<'a>(self, position: usize) -> Bytes<'a> {
         // SAFETY: the install script declares a varlena, which outlives the call.
         unsafe { Bytes::of(self.datum(position)) }
     }

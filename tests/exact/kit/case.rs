@@ -7,7 +7,7 @@ use atoll::formats::parse_text;
 use atoll::geometry::{Header, Options, Value};
 use atoll::prune::{self, Condition, Method, Window};
 use atoll::relate::{self};
-use atoll::shape::Shape;
+use atoll::shape::{Grain, Shape, Source, with_directory};
 use fastrand::Rng;
 
 use super::definitions::Matrix;
@@ -15,6 +15,18 @@ use super::figure::Figure;
 use super::pen::Pen;
 use super::plane;
 use super::sheet::Sheet;
+
+struct InSlices(Value);
+
+impl Source for InSlices {
+    fn size(&self) -> usize {
+        self.0.bytes().len()
+    }
+
+    fn fetch(&self, range: std::ops::Range<usize>, take: &mut dyn FnMut(&[u8])) {
+        take(&self.0.bytes()[range]);
+    }
+}
 
 /// A value, prepared once so that what it learns carries over from call to call.
 #[derive(Clone)]
@@ -42,7 +54,24 @@ impl Subject {
     }
 
     pub fn of(text: String, value: Value) -> Self {
-        let window = Window::new(value.view()).expect("a sound value");
+        // A third of all values each: as they are, divided in memory, and read in slices.
+        let way = value.view().hash() % 3;
+        let grain = Grain {
+            leaf_edges: 2 + value.view().vertex_count() / 256,
+            ..Grain::FINEST
+        };
+        let stored = with_directory(value.clone(), grain).unwrap();
+        let window = match way {
+            1 if value.view().as_point().is_none() => {
+                Shape::with_grain(value.view(), grain).map(Window::of_shape)
+            }
+            2 if stored.view().has_directory() => {
+                Shape::stored(&stored.view().header(), Box::new(InSlices(stored.clone())))
+                    .map(Window::of_shape)
+            }
+            _ => Window::new(value.view()),
+        };
+        let window = window.expect("a sound value");
         Self {
             text,
             operand: (value.view().header(), Rc::new(window)),

@@ -11,16 +11,22 @@ pub const INTERIOR: usize = 0;
 pub const BOUNDARY: usize = 1;
 pub const EXTERIOR: usize = 2;
 
-/// Dimensions, with −1 for an empty cell.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Matrix(pub [[i8; 3]; 3]);
+/// Dimensions, with −1 for an empty cell; and perhaps the same as named relations count them.
+#[derive(Clone, Copy, Eq)]
+pub struct Matrix(pub [[i8; 3]; 3], pub Option<[[i8; 3]; 3]>);
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
 
 impl Matrix {
-    pub const NOTHING: Self = Self([[-1; 3]; 3]);
+    pub const NOTHING: Self = Self([[-1; 3]; 3], None);
 
     pub fn parse(text: &str) -> Self {
         let cell = |at: usize| "F012".find(&text[at..=at]).expect("a matrix") as i8 - 1;
-        Self([0, 3, 6].map(|row| [row, row + 1, row + 2].map(cell)))
+        Self([0, 3, 6].map(|row| [row, row + 1, row + 2].map(cell)), None)
     }
 
     pub fn raise(&mut self, row: usize, column: usize, dimension: i8) {
@@ -28,7 +34,8 @@ impl Matrix {
     }
 
     pub fn transposed(self) -> Self {
-        Self([0, 1, 2].map(|column| self.0.map(|row| row[column])))
+        let turned = |cells: [[i8; 3]; 3]| [0, 1, 2].map(|column| cells.map(|row| row[column]));
+        Self(turned(self.0), self.1.map(turned))
     }
 
     pub fn matches(self, pattern: &str) -> bool {
@@ -48,17 +55,20 @@ impl Matrix {
         !self.matches("FF*FF****")
     }
 
-    /// Named relations count the boundary of a shape that has no interior as its interior.
+    /// Where no oracle has judged each part: named relations count the boundary of a shape that has no interior as its interior.
     fn with_collapsed_first(self) -> Self {
         let [interior, boundary, exterior] = self.0;
         if interior == [-1; 3] {
-            Self([boundary, interior, exterior])
+            Self([boundary, interior, exterior], None)
         } else {
             self
         }
     }
 
     fn as_named(self) -> Self {
+        if let Some(named) = self.1 {
+            return Self(named, None);
+        }
         self.with_collapsed_first()
             .transposed()
             .with_collapsed_first()

@@ -1,0 +1,1 @@
+../../postgis/23_forward_everyday.sql

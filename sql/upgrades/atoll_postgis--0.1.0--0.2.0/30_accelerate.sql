@@ -1,0 +1,1 @@
+../../postgis/30_accelerate.sql

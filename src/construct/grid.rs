@@ -1,0 +1,157 @@
+//! Grids in degrees: rounding to one, geohashes, and a web map's tiles.
+
+use std::f64::consts::PI;
+
+use super::bounds::Extent;
+use super::rebuild::{Side, rebuild};
+use crate::error::Result;
+use crate::geometry::builder::invalid;
+use crate::geometry::{Geometry, Value, Vertex, viewport};
+
+const GEOHASH_DIGITS: &[u8; 32] = b"0123456789bcdefghjkmnpqrstuvwxyz";
+/// More than this tells nothing that a float holds.
+const LONGEST_GEOHASH: usize = 20;
+
+/// Each place has one spelling in the result, which need not be valid.
+pub fn snap(value: Geometry, degrees: f64) -> Result<Value> {
+    if !(0.0..f64::INFINITY).contains(&degrees) {
+        return Err(invalid(format!("a grid cannot have the size {degrees:?}"))
+            .with_hint("Give degrees, zero or more."));
+    }
+    let round = |number: f64| {
+        Some((number / degrees).round_ties_even() * degrees)
+            .filter(|rounded| rounded.is_finite())
+            .unwrap_or(number)
+    };
+    let snapped = |[lon, lat, third, fourth]: Vertex| {
+        let lon = round(if lon == -180.0 { 180.0 } else { lon });
+        let lon = if lon > 180.0 {
+            lon - 360.0
+        } else if lon <= -180.0 {
+            lon + 360.0
+        } else {
+            lon
+        };
+        [
+            lon + 0.0,
+            round(lat).clamp(-90.0, 90.0) + 0.0,
+            third,
+            fourth,
+        ]
+    };
+    if value.as_point().is_some()
+        && let Some(point) = value.whole()?.paths().next()
+    {
+        return Value::point(
+            snapped(point.coordinates.vertex(0)),
+            value.ordinates(),
+            value.srid(),
+        );
+    }
+    rebuild(value, Side::Alike, |path, vertices| {
+        vertices.extend(path.coordinates.vertices().map(snapped));
+        vertices.dedup();
+        Ok(())
+    })
+}
+
+/// Halves a cell's longitudes and latitudes in turn, as each bit of a geohash does.
+fn halve(cell: &mut [[f64; 2]; 2], bit: usize, is_upper: impl FnOnce(usize, f64) -> bool) -> bool {
+    let range = &mut cell[bit % 2];
+    let middle = (range[0] + range[1]) / 2.0;
+    let is_upper = is_upper(bit % 2, middle);
+    range[usize::from(!is_upper)] = middle;
+    is_upper
+}
+
+const WORLD: [[f64; 2]; 2] = [[-180.0, 180.0], [-90.0, 90.0]];
+
+/// The geohash of the middle of the shape's box: of that length, or else the longest that holds it.
+pub fn geohash(value: Geometry, length: i32) -> Result<Option<String>> {
+    let mut extent = Extent::default();
+    let sides = match value.as_point() {
+        Some(at) => Some([at.lon, at.lat, at.lon, at.lat]),
+        None => extent.add(value).map(|()| extent.sides())?,
+    };
+    let Some([west, south, east, north]) = sides else {
+        return Ok(None);
+    };
+    let lon = (west + east) / 2.0;
+    let middle = [
+        if west > east {
+            lon - 180f64.copysign(lon)
+        } else {
+            lon
+        },
+        (south + north) / 2.0,
+    ];
+    let (mut cell, mut text) = (WORLD, String::new());
+    for digit in 0..if length > 0 {
+        length.min(1000) as usize
+    } else {
+        LONGEST_GEOHASH
+    } {
+        let bits = (0..5).fold(0, |bits, bit| {
+            bits << 1
+                | usize::from(halve(&mut cell, 5 * digit + bit, |axis, half| {
+                    middle[axis] >= half
+                }))
+        });
+        let holds_box = west <= east
+            && cell[0][0] <= west
+            && east <= cell[0][1]
+            && cell[1][0] <= south
+            && north <= cell[1][1];
+        if length <= 0 && !holds_box {
+            break;
+        }
+        text.push(GEOHASH_DIGITS[bits].into());
+    }
+    Ok(Some(text))
+}
+
+/// The cell of a geohash, or of its first `length` digits.
+pub fn from_geohash(text: &str, length: Option<usize>) -> Result<Value> {
+    let mut cell = WORLD;
+    for (digit, letter) in text
+        .bytes()
+        .take(length.unwrap_or(usize::MAX).min(1000))
+        .enumerate()
+    {
+        let Some(bits) = GEOHASH_DIGITS
+            .iter()
+            .position(|&own| own == letter.to_ascii_lowercase())
+        else {
+            return Err(invalid("invalid geohash")
+                .with_detail(format!("At character {}.", digit + 1))
+                .with_hint("A geohash has digits, and letters but a, i, l and o."));
+        };
+        for bit in 0..5 {
+            halve(&mut cell, 5 * digit + bit, |_, _| {
+                bits >> (4 - bit) & 1 == 1
+            });
+        }
+    }
+    viewport(cell[0][0], cell[1][0], cell[0][1], cell[1][1])
+}
+
+/// The ground that a tile of the Web Mercator map shows.
+pub fn tile(zoom: i32, x: i32, y: i32) -> Result<Value> {
+    let count = (0..32).contains(&zoom).then(|| 1_i64 << zoom);
+    let Some(count) = count.filter(|&count| {
+        [x, y]
+            .iter()
+            .all(|&number| (0..count).contains(&number.into()))
+    }) else {
+        return Err(invalid(format!("there is no tile {zoom}/{x}/{y}"))
+            .with_hint("The zoom is from 0 to 31, and x and y from 0 to 2^zoom - 1."));
+    };
+    let share = |number: i32, step: f64| (f64::from(number) + step) / count as f64;
+    let lat = |step| libm::atan(libm::sinh(PI * (1.0 - 2.0 * share(y, step)))).to_degrees();
+    viewport(
+        360.0 * share(x, 0.0) - 180.0,
+        lat(1.0),
+        360.0 * share(x, 1.0) - 180.0,
+        lat(0.0),
+    )
+}
