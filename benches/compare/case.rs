@@ -2,7 +2,7 @@
 
 use crate::cluster::Cluster;
 use crate::data::shape::Shape;
-use crate::data::{Table, windows};
+use crate::data::{Cut, Table, windows};
 use crate::system::System;
 
 pub struct Case {
@@ -30,27 +30,6 @@ pub struct Query {
     pub cut: Option<Cut>,
 }
 
-/// Shapes that are subdivided beforehand.
-#[derive(Clone)]
-pub struct Cut {
-    pub name: String,
-    pub source: String,
-}
-
-impl Cut {
-    pub fn table(&self) -> String {
-        format!("subdivided.\"{}\"", self.name)
-    }
-
-    /// The pieces drive, as is faster; left to itself, the planner sometimes scans `table`.
-    pub fn join(&self, table: Table) -> String {
-        format!(
-            "FROM {} w, LATERAL (SELECT id FROM {} WHERE ST_Intersects(w.g, g) OFFSET 0) t",
-            self.table(),
-            table.name()
-        )
-    }
-}
 
 /// What the rival's time, divided by atoll's, should be.
 #[derive(Clone, Copy)]

@@ -3,17 +3,11 @@
 
 use crate::case::{Case, Query};
 use crate::cluster::Cluster;
-use crate::race::{COUNT, Heat, SUM, Stop, ask, race};
+use crate::race::{COUNT, Heat, Measured, SUM, Stop, ask, race};
 use crate::report::{Report, grouped, progress};
 use crate::support::Sql;
 use crate::system::System;
 
-/// The checked times of one case.
-pub struct Measured {
-    pub case: Case,
-    pub count: Heat,
-    pub sum: Heat,
-}
 
 /// Times `count(*)` and `sum(id)`.
 pub fn measure(cluster: &Cluster, report: &mut Report, case: Case) -> Measured {

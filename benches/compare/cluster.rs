@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use crate::case::Cut;
-use crate::data::{Table, cache};
+
+use crate::data::{Cut, Table, cache};
 use crate::options::Options;
 use crate::support::{Database, Server, Sql, has_extension, stage};
 use crate::system::System;

@@ -12,6 +12,7 @@ mod check;
 mod cluster;
 mod data;
 mod options;
+mod production;
 mod race;
 mod report;
 mod studies;
@@ -36,25 +37,31 @@ fn main() -> ExitCode {
     match options.action {
         Action::Help => println!("{}", options::USAGE),
         Action::CutTestData => data::test_data::cut(),
-        Action::Load => workloads::load(&Cluster::start(options)),
+        Action::Load => load(&Cluster::start(options)),
         Action::Psql => return Cluster::start(options).psql(),
         Action::Run => return run(&Cluster::start(options)),
     }
     ExitCode::SUCCESS
 }
 
+fn load(cluster: &Cluster) {
+    workloads::load(cluster);
+    if cluster.options.studies.contains(&"others") {
+        studies::others::cases().iter().for_each(|case| drop(case.prepare(cluster)));
+    }
+}
+
 fn run(cluster: &Cluster) -> ExitCode {
     let mut faults = Vec::new();
-    let mut publish = |name, study: studies::Study| {
+    let mut publish = |name, study: &dyn Fn(&Cluster, &mut Report)| {
         let mut report = Report::new(cluster, name);
         study(cluster, &mut report);
         faults.extend(report.finish());
     };
     if !cluster.options.workloads.is_empty() {
-        publish("workloads", workloads::run);
+        publish("workloads", &workloads::run);
     }
-    for &(name, study) in &cluster.options.studies {
-        publish(name, study);
+    for &name in &cluster.options.studies { publish(name, &|cluster, report| studies::run(name, cluster, report));
     }
     for fault in &faults {
         eprintln!("WRONG: {fault}");

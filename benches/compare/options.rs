@@ -2,18 +2,18 @@
 
 use std::path::PathBuf;
 
-use crate::studies::{STUDIES, Study};
+
 use crate::system::System;
 
 pub const USAGE: &str = "\
 Usage: make bench [ATOLL_BENCH=folder] ARGS='[WORKLOAD | STUDY]... [OPTION]...'
 
-Workloads are 1 to 14, or a range such as 1-5. With none named, all fourteen run.
+Workloads are 1 to 26, or a range such as 1-5. With none named, all run.
 Studies:
   others     other countries and centres (subdividing Canada for the peer takes minutes, once)
   grown      an index grown by inserts, beside a fresh one
   pruning    what each pruning method earns
-  growth     time and memory at ten times the rows, vertices and holes
+  growth     time and memory at ten times the rows, vertices and holes, and on tangled shapes
   all        every workload and study
 
   --alone           leave out PostGIS
@@ -45,7 +45,7 @@ pub enum Action {
 pub struct Options {
     pub action: Action,
     pub workloads: Vec<u32>,
-    pub studies: Vec<(&'static str, Study)>,
+    pub studies: Vec<&'static str>,
     pub rivals: Vec<System>,
     pub fixes: usize,
     pub seconds: f64,
@@ -59,7 +59,8 @@ pub struct Options {
     pub psql_arguments: Vec<String>,
 }
 
-const WORKLOADS: std::ops::RangeInclusive<u32> = 1..=14;
+const WORKLOADS: std::ops::RangeInclusive<u32> = 1..=26;
+pub const STUDIES: [&str; 4] = ["others", "grown", "pruning", "growth"];
 const FIXES: f64 = 5e6;
 
 impl Options {
@@ -111,7 +112,7 @@ impl Options {
                     options.workloads.extend(WORKLOADS);
                     options.studies = STUDIES.to_vec();
                 }
-                word => match STUDIES.iter().find(|(name, _)| *name == word) {
+                word => match STUDIES.iter().find(|&&name| name == word) {
                     Some(&study) => options.studies.push(study),
                     None => options.workloads.extend(workloads(word)?),
                 },

@@ -257,3 +257,10 @@ fn explain(cluster: &Cluster, query: &Query, aggregate: &str) {
         eprintln!("{line:.200}");
     }
 }
+
+/// The checked times of one case.
+pub struct Measured {
+    pub case: Case,
+    pub count: Heat,
+    pub sum: Heat,
+}

@@ -5,10 +5,10 @@ use std::fs;
 use std::path::PathBuf;
 
 use crate::case::Target;
-use crate::check::Measured;
+
 use crate::cluster::{Cluster, SETTINGS};
 use crate::data::cache;
-use crate::race::{Heat, Outcome, Samples, Stop};
+use crate::race::{Heat, Measured, Outcome, Samples, Stop};
 use crate::support::Sql;
 use crate::system::System;
 

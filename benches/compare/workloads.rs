@@ -1,16 +1,17 @@
-//! The fourteen workloads and their targets. The three that write are in `writes`.
+//! Workloads 1 to 14 and their targets. The three that write are in `writes`.
 
 use crate::case::Target::AtLeast;
-use crate::case::{Case, Cut, INVALID_COUNTRIES, Query, Window};
-use crate::check::{Measured, measure};
+use crate::case::{Case, INVALID_COUNTRIES, Query, Window};
+use crate::check::measure;
+use crate::data::Cut;
 use crate::cluster::Cluster;
 use crate::data::Table::{self, Counties, Countries, Fixes, Places, Shores};
 use crate::data::windows::{ARCHIPELAGO_SEA, FRANKFURT};
-use crate::race::{Samples, ask};
+use crate::race::{Measured, Samples, ask};
 use crate::report::Report;
 use crate::support::Sql;
 use crate::system::System::{self, Geography, Geometry, Subdivided};
-use crate::{chart, writes};
+use crate::{chart, production, writes};
 
 const OFF: System = System::OFF;
 const UNCUT: [System; 3] = [OFF, Geography, Geometry];
@@ -26,10 +27,10 @@ pub fn cases(number: u32, rivals: &[System]) -> Vec<Case> {
     };
     let country = |title, table, id| Case::window(title, table, &Window::Country(id), rivals);
     let mut cases = match number {
-        1 => vec![country("places in Germany", Places, "DEU").aiming(&[AtLeast(300.0, Geography)])],
-        2 => vec![country("fixes in Germany", Fixes, "DEU").aiming(&[AtLeast(5.0, Subdivided)])],
+        1 => vec![country("places in Germany", Places, "DEU").aiming(&[AtLeast(1000.0, Geography)])],
+        2 => vec![country("fixes in Germany", Fixes, "DEU").aiming(&[AtLeast(15.0, Subdivided)])],
         3 => vec![
-            country("shores meeting Finland", Shores, "FIN").aiming(&[AtLeast(5.0, Subdivided)]),
+            country("shores meeting Finland", Shores, "FIN").aiming(&[AtLeast(15.0, Subdivided)]),
         ],
         4 => vec![ringed(RINGED[0], 100.0, rivals).aiming(&[AtLeast(10.0, Geometry)])],
         5 => vec![
@@ -41,11 +42,11 @@ pub fn cases(number: u32, rivals: &[System]) -> Vec<Case> {
             .collect(),
         7 => vec![within_distance(&some(&[Geography])).aiming(&[AtLeast(10.0, Geography)])],
         8 => vec![nearest(&some(&UNCUT)).aiming(&[AtLeast(2.0, Geometry)])],
-        9 => vec![counties_with_fixes(rivals).aiming(&[AtLeast(5.0, Geometry)])],
+        9 => vec![counties_with_fixes(rivals).aiming(&[AtLeast(10.0, Geometry)])],
         10 => vec![touching(&some(&[Geometry])).aiming(&[AtLeast(5.0, Geometry)])],
         11 => vec![
             country_of_places("the country of every place", "", &some(&UNCUT))
-                .aiming(&[AtLeast(5000.0, Geography)]),
+                .aiming(&[AtLeast(5000.0, Geography), AtLeast(1.0, OFF)]),
         ],
         _ => Vec::new(),
     };
@@ -202,17 +203,7 @@ fn chosen(cluster: &Cluster) -> impl Iterator<Item = (u32, Case)> {
     })
 }
 
-pub fn load(cluster: &Cluster) {
-    let mut cases: Vec<Case> = chosen(cluster).map(|(_, case)| case).collect();
-    if cluster
-        .options
-        .studies
-        .iter()
-        .any(|(name, _)| *name == "others")
-    {
-        cases.extend(crate::studies::others::cases());
-    }
-    for case in cases {
+pub fn load(cluster: &Cluster) { for (_, case) in chosen(cluster) {
         case.prepare(cluster);
     }
 }
@@ -229,7 +220,7 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
     let floor = floor(cluster);
     report.queries("Queries", &main, floor);
     report.queries("Smaller windows", &radii, floor);
-    let written = writes::run(cluster, report);
+    let written = writes::run(cluster, report); production::run(cluster, report);
 
     let queries = main
         .iter()

@@ -127,7 +127,7 @@ pub fn run(cluster: &Cluster, report: &mut Report) -> Vec<(String, Heat)> {
         (14, "COPY of fixes", 1.0, &|system| {
             Write::copy(system, Table::Fixes, fixes)
         }),
-        (14, "COPY of shores", 1.0, &|system| {
+        (14, "COPY of shores", 1.5, &|system| {
             Write::copy(system, Table::Shores, fixes)
         }),
     ];

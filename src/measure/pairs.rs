@@ -123,12 +123,13 @@ impl NearestPair {
         for own in [small, 1 - small] {
             let (shape, other) = (shapes[own], shapes[1 - own]);
             search.try_vertices([shape, other], Node::default(), &mut HashSet::new());
+            let is_done = search.is_done();
             if let Some(mut pair) = search.pair.take() {
                 pair.rotate_left(own);
                 best = Some((search.least, pair));
             }
             // Single points have no edges to try the other's vertices against.
-            if shape.dimension() == 0 {
+            if is_done || shape.dimension() == 0 {
                 break;
             }
         }

@@ -1,7 +1,8 @@
 //! Dividing the globe into cells that each list few of a shape's edges.
 //!
 //! Each cut is a great circle, so cells are convex. Most cuts halve a sample of the runs across its
-//! longest side. Where that would cross many edges, as in a comb, cuts along edges are tried too.
+//! longest side. Where that would cross many edges, as in a comb, cuts along edges and
+//! through their ends are tried too.
 //! Edges that cross each other too often to be parted stay together in a large leaf.
 
 use smallvec::SmallVec;
@@ -14,7 +15,7 @@ use super::rings::Rings;
 use super::strand::{Listing, Strand};
 use crate::error::Result;
 use crate::geometry::{Geometry, Value};
-use crate::sphere::{Box3, Extent, Ray, Vec3};
+use crate::sphere::{Arc, Box3, Extent, Ray, Vec3};
 use crate::{interrupt, memory};
 
 /// The sizes at which shapes are divided. Tests lower them, so that small shapes get cells too.
@@ -75,7 +76,7 @@ pub(super) fn divide(outline: &Outline, stride: usize, grain: Grain) -> (Vec<u8>
         anchor,
         rings: around.map(|course| course.strand).collect(),
         corners: SmallVec::new(),
-        spare: 3 * outline.rays().len() + 64,
+        spare: 4 * outline.rays().len() + 64,
     };
     let mut divider = Divider {
         outline,
@@ -336,16 +337,24 @@ impl Divider<'_> {
             let listing = self.listing(sample[step * 5 % sample.len()].1);
             self.outline.run(listing).edges().next()?.arc.normal()
         };
+        let through_ends = |step: usize| {
+            let [a, b] = [step * 3, step * 7 + 1].map(|at| sample[at % sample.len()].0.0[step % 2]);
+            Arc::new(Ray(a), Ray(b)).normal()
+        };
         let whole = sample.len() * sample.len();
         let mut best = (usize::MAX, None);
-        let cuts = axes.into_iter().map(halving).chain((0..8).map(along));
+        let cuts = axes
+            .into_iter()
+            .map(halving)
+            .chain((0..12).flat_map(|step| [along(step), through_ends(step)]));
         for normal in cuts.flatten() {
             let mut counts = [0; 2];
             for (piece, _) in &sample {
                 let parts = piece.split(normal);
                 (0..2).for_each(|side| counts[side] += usize::from(parts[side].is_some()));
             }
-            let cost = counts[0] * counts[0] + counts[1] * counts[1];
+            let doubled = counts[0] + counts[1] - sample.len();
+            let cost = counts[0] * counts[0] + counts[1] * counts[1] + doubled * sample.len() / 2;
             if cost < best.0 && counts[0].max(counts[1]) < sample.len().max(2) {
                 best = (cost, Some(normal));
             }

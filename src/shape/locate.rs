@@ -191,7 +191,7 @@ impl Shape {
                 Way::new(leaf.anchor, point),
                 Runs::of_leaf(self, content, leaf),
             );
-            for (at, listing) in leaf.listings.iter().enumerate() {
+            for (at, listing) in runs.all() {
                 if listing.strand.element.is_ring()
                     && way.may_meet(&listing.bounds)
                     && way.crosses_oddly(runs.get(at))

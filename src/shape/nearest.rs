@@ -70,8 +70,7 @@ impl Shape {
             }
         };
         if let Some(runs) = runs {
-            (0..)
-                .zip(runs.listings)
+            runs.all()
                 .for_each(|(at, listing)| offer(Level::Run(runs, at), &listing.bounds));
         }
         children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

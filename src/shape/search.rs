@@ -25,9 +25,6 @@ pub(super) struct Runs<'a> {
 impl<'a> Runs<'a> {
     #[inline]
     pub fn of_leaf(shape: &'a Shape, content: &Content, leaf: &'a Leaf) -> Self {
-        shape
-            .steps
-            .update(|steps| steps + leaf.listings.len() as u64);
         Self {
             shape,
             leaf: Some(leaf),
@@ -38,9 +35,6 @@ impl<'a> Runs<'a> {
 
     #[inline]
     pub fn of_outline(shape: &'a Shape) -> Self {
-        shape
-            .steps
-            .update(|steps| steps + shape.outline().listings.len() as u64);
         Self {
             shape,
             leaf: None,
@@ -75,10 +69,16 @@ impl<'a> Runs<'a> {
     /// The places of the listings whose box overlaps `near`.
     #[inline]
     pub fn overlapping(self, near: &Box3) -> impl Iterator<Item = (usize, &'a Listing)> {
-        self.listings
-            .iter()
-            .enumerate()
+        self.all()
             .filter(move |(_, listing)| listing.bounds.overlaps(near))
+    }
+
+    #[inline]
+    pub fn all(self) -> impl Iterator<Item = (usize, &'a Listing)> {
+        self.shape
+            .steps
+            .update(|steps| steps + self.listings.len() as u64);
+        self.listings.iter().enumerate()
     }
 }
 

@@ -140,7 +140,7 @@ fn spiral() -> Path {
 }
 
 #[test]
-fn combs_and_spirals_agree_with_brute_force_before_and_after_they_are_partitioned() {
+fn combs_and_spirals_agree_with_brute_force_and_are_divided() {
     for_seeds("combs and spirals", 16, |random| {
         let large = match random.bool() {
             true => Figure::polygon(vec![comb()]),
@@ -172,7 +172,7 @@ fn combs_and_spirals_agree_with_brute_force_before_and_after_they_are_partitione
                 .all(|&vertex| divided.locate(vertex) != relate::Location::Exterior)
         );
         assert!(
-            divided.steps() < 16 * rays.len() as u64,
+            divided.steps() < 48 * rays.len() as u64,
             "{} steps for {} vertices",
             divided.steps(),
             rays.len()

@@ -9,6 +9,7 @@ mod cancel;
 mod distances;
 mod empties;
 mod estimates;
+mod memory;
 mod nearest;
 mod plan_agreement;
 mod planner_support;

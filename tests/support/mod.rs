@@ -50,7 +50,7 @@ use std::time::{Duration, Instant};
 pub use database::Database;
 pub use server::Server;
 pub use sql::Sql;
-pub use stage::{has_extension, skip, stage};
+pub use stage::{as_server_user, has_extension, server_program, skip, stage};
 
 /// Whether to run the long form of a test, as `make soak` asks.
 pub fn soak() -> bool {

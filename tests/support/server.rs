@@ -154,6 +154,13 @@ impl Server {
         self.start_again();
     }
 
+    /// Goes on with the same data under another installation.
+    pub fn restart_from(&mut self, stage: &Path) {
+        self.stop();
+        self.stage = stage.to_owned();
+        self.start_again();
+    }
+
     /// A streaming replica, made by `pg_basebackup`, with our settings and then these.
     pub fn standby(&self, settings: &[(&str, &str)]) -> Server {
         let standby = Server::throwaway();

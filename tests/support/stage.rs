@@ -28,8 +28,14 @@ pub fn has_extension(name: &str) -> bool {
     found
 }
 
-/// Says that the calling test leaves something unchecked.
+/// Says that the calling test leaves something unchecked. In CI, on Debian's server, that fails it.
 pub fn skip(reason: &str) {
+    // Debian's server can have all that any test needs.
+    let has_everything = stage().join("root/usr/lib/postgresql").exists();
+    assert!(
+        !(has_everything && std::env::var_os("CI").is_some()),
+        "a test was skipped: {reason}"
+    );
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
     // Unlike `eprintln!`, this gets past the capture of a passing test's output.
@@ -55,8 +61,12 @@ pub fn isolated(program: &Path) -> Command {
 
 /// One of the server's programs, run as the server's user.
 pub fn server_program(stage: &Path, name: &str) -> Command {
-    let (user, group) = server_user();
     let mut command = isolated(&stage.join("bin").join(name));
-    command.uid(user).gid(group).current_dir("/");
+    as_server_user(&mut command);
     command
+}
+
+pub fn as_server_user(command: &mut Command) -> &mut Command {
+    let (user, group) = server_user();
+    command.uid(user).gid(group).current_dir("/")
 }

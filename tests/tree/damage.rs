@@ -113,7 +113,7 @@ fn the_check_names_the_block_of_each_kind_of_damage() {
         it.set(inner, CHILDREN, &end.to_le_bytes())
     });
     sound.is_refused(leaf, "right link", |it| {
-        it.edit_header(leaf, |header| (header.stamp, header.right) = (1, inner));
+        it.edit_header(leaf, |header| (header.stamp, header.right) = (1, end));
     });
     sound.is_refused(end, "No link", |it| {
         let copy = *it.page(leaf);

@@ -339,7 +339,15 @@ fn no_prefix_of_a_value_is_a_value() {
 #[test]
 fn newer_servers_can_skip_bad_rows() {
     let mut db = support::database();
-    if db.value::<i32>("SELECT current_setting('server_version_num')::int") >= 160_000 {
+    if db.value::<i32>("SELECT current_setting('server_version_num')::int") < 160_000 {
+        // Version 15 has only our own function for this.
+        assert_eq!(
+            db.text(
+                "SELECT geodetic_input_error('POINT(1 99)'), geodetic_input_error('POINT(1 2)')"
+            ),
+            "latitude 99.0 is out of range|NULL"
+        );
+    } else {
         let query = "SELECT sql_error_code, hint LIKE '%swapped%' FROM pg_input_error_info('POINT(1 99)', 'geodetic')";
         assert_eq!(db.text(query), "22003|t");
         assert!(db.value::<bool>("SELECT pg_input_is_valid('POINT(1 2)', 'geodetic(Point)')"));

@@ -4,9 +4,11 @@
 mod support;
 
 mod ambiguous_input;
+mod answers;
 mod cancel;
 mod constructors;
 mod dump_and_restore;
+mod everyday;
 mod feature_files;
 mod identity;
 mod limits;

@@ -9,7 +9,7 @@ use postgres::types::{FromSql, IsNull, ToSql, Type, to_sql_checked};
 use crate::code_blocks;
 use crate::support::{self, Database, Sql, output, repository};
 
-fn recipe(language: &str, topic: &str) -> String {
+pub fn recipe(language: &str, topic: &str) -> String {
     let mut blocks = code_blocks("docs/loading.md", language).into_iter();
     blocks.find(|block| block.contains(topic)).unwrap()
 }
@@ -52,6 +52,20 @@ fn psql_copies_shapes_in_any_notation_and_out_again() {
 }
 
 #[test]
+fn a_csv_with_its_axes_swapped_is_refused() {
+    let db = support::database();
+    let folder = folder_with(&db, "stops.csv", "name,lat,lon\nKamppi,60.17,24.93\n");
+    fs::write(folder.join("load.sql"), recipe("sql", "stops.csv")).unwrap();
+    let outcome = db
+        .tool("psql")
+        .current_dir(folder)
+        .args(["-X", "--set=ON_ERROR_STOP=1", "--file=load.sql"])
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&outcome.stderr).contains("column name mismatch"));
+}
+
+#[test]
 fn psql_copies_longitudes_and_latitudes() {
     let mut db = loaded_by_psql("stops.csv", "name,lon,lat\nKamppi,24.93,60.17\n");
     assert_eq!(
@@ -79,15 +93,18 @@ fn ogr2ogr_loads_a_projected_shapefile() {
     {
         let folder = folder_with(&db, "park.json", PARK);
         let script = format!(
-            "ogr2ogr -t_srs EPSG:3857 parcels.shp park.json\n{}",
-            recipe("sh", "ogr2ogr")
+            "ogr2ogr -t_srs EPSG:3857 parcels.shp park.json\nogr2ogr more.shp parcels.shp\n{}",
+            recipe("sh", "parcels.shp")
         );
         output(db.program("sh").current_dir(folder).args(["-ec", &script]));
         assert_eq!(
-            db.text("SELECT name, ST_AsText(g, 6) FROM parcels"),
-            PARK_TEXT
+            db.text("SELECT name, ST_AsText(wkb_geometry, 6) FROM parcels"),
+            [PARK_TEXT; 2].join("\n")
         );
-        assert_eq!(db.text("SELECT pg_typeof(g) FROM parcels"), "geodetic");
+        assert_eq!(
+            db.text("SELECT DISTINCT pg_typeof(wkb_geometry) FROM parcels"),
+            "geodetic"
+        );
     }
 }
 
@@ -113,6 +130,42 @@ fn psycopg_passes_shapely_shapes_both_ways_in_text_and_binary() {
 fn geopandas_reads_a_query() {
     let printed = python(&["-c", &recipe("python", "read_postgis")]);
     assert_eq!(printed, "883 EPSG:4326\n");
+}
+
+#[test]
+fn geopandas_sqlalchemy_and_django_write_and_read_a_column() {
+    let geopandas = recipe("python", "read_postgis") + &recipe("python", "to_sql");
+    assert_eq!(
+        python(&[
+            "-c",
+            &(geopandas.replace("print(", "(")
+                + "print(engine.connect().exec_driver_sql('SELECT count(ST_X(g)) FROM copies').scalar())")
+        ]),
+        "883\n"
+    );
+    assert_eq!(
+        python(&["-c", &recipe("python", "UserDefinedType")]),
+        "['Helsinki'] Point\n"
+    );
+    let settings = "import django, os, django.conf
+django.conf.settings.configure(DATABASES={'default': {'ENGINE': 'django.db.backends.postgresql', 'NAME': os.environ['PGDATABASE']}})
+django.setup()
+";
+    assert_eq!(
+        python(&[
+            "-c",
+            &(settings.to_owned() + &recipe("python", "register_lookup"))
+        ]),
+        "['Camp'] Point\n"
+    );
+}
+
+#[test]
+fn shapely_refuses_a_marked_value() {
+    let script = "import psycopg, shapely
+[(marked,)] = psycopg.connect().execute(\"SELECT ST_AsEWKB('FLIPPED=1;POLYGON((0 0,1 0,0 1,0 0))'::geodetic)\")
+print(shapely.from_wkb(marked, on_invalid='ignore'))";
+    assert_eq!(python(&["-c", script]), "None\n");
 }
 
 /// A value as the binary protocol carries it.

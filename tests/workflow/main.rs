@@ -3,12 +3,15 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod applications;
 mod clients;
 mod install_script;
 mod installing;
 mod postgis_calls;
 mod postgis_tables;
 mod private_servers;
+mod recipes;
+mod releases;
 mod shards;
 mod upgrades;
 

@@ -101,13 +101,18 @@ fn the_guides_examples_run() {
     let mut db = support::shared_server().empty_database();
     db.run(
         "CREATE EXTENSION postgis;
-         CREATE TABLE shops AS SELECT ST_Point(25, 60 + n / 10.0, 4326) AS geom FROM generate_series(0, 9) AS n;
+         CREATE TABLE shops AS SELECT ST_Point(25, 60 + n / 10.0, 4326)::geography AS geog FROM generate_series(0, 9) AS n;
          CREATE TABLE districts AS SELECT 'Centre' AS name, ST_MakeEnvelope(24.9, 60.05, 25.1, 60.35, 4326) AS geom",
     );
-    // Three shops are in the district. The line passes through one, and 5 km from two more.
-    let examples = code_blocks("docs/from-postgis.md", "sql").concat();
-    assert_eq!(db.psql(&examples), "3\n3\n");
-    assert_eq!(db.text("SELECT pg_typeof(geom) FROM districts"), "geodetic");
+    // Three shops are in the district, and atoll refuses none.
+    let examples = code_blocks("docs/from-postgis.md", "sql")
+        .concat()
+        .replace(" app ", &format!(" {} ", db.name()));
+    assert_eq!(db.psql(&examples), "3\n");
+    assert_eq!(
+        db.text("SELECT pg_typeof(geom) FROM districts"),
+        "atoll.geodetic"
+    );
 }
 
 #[test]

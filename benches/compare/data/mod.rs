@@ -94,3 +94,25 @@ fn scatter(places: Vec<[f64; 2]>) -> impl Iterator<Item = Shape> {
         Shape::Point([shape::wrap(longitude + radius * east), latitude])
     })
 }
+
+/// Shapes that are subdivided beforehand.
+#[derive(Clone)]
+pub struct Cut {
+    pub name: String,
+    pub source: String,
+}
+
+impl Cut {
+    pub fn table(&self) -> String {
+        format!("subdivided.\"{}\"", self.name)
+    }
+
+    /// The pieces drive, as is faster; left to itself, the planner sometimes scans `table`.
+    pub fn join(&self, table: Table) -> String {
+        format!(
+            "FROM {} w, LATERAL (SELECT id FROM {} WHERE ST_Intersects(w.g, g) OFFSET 0) t",
+            self.table(),
+            table.name()
+        )
+    }
+}

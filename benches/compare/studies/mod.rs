@@ -1,18 +1,22 @@
-//! Measurements beyond the fourteen workloads, each chosen by its name.
+//! Measurements beyond the workloads, each chosen by its name.
 
 mod grown;
 mod growth;
 pub mod others;
 mod pruning;
+mod tangles;
 
 use crate::cluster::Cluster;
 use crate::report::Report;
 
-pub type Study = fn(&Cluster, &mut Report);
-
-pub const STUDIES: [(&str, Study); 4] = [
-    ("others", others::run),
-    ("grown", grown::run),
-    ("pruning", pruning::run),
-    ("growth", growth::run),
-];
+pub fn run(name: &str, cluster: &Cluster, report: &mut Report) {
+    match name {
+        "others" => others::run(cluster, report),
+        "grown" => grown::run(cluster, report),
+        "pruning" => pruning::run(cluster, report),
+        _ => {
+            tangles::run(cluster, report);
+            growth::run(cluster, report);
+        }
+    }
+}

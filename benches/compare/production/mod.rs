@@ -1,0 +1,23 @@
+//! Workloads 15 to 26: many connections, live tables, new shapes and unchanged applications.
+
+mod duel;
+mod jobs;
+mod live;
+mod lookups;
+
+use crate::cluster::Cluster;
+use crate::report::Report;
+use crate::system::System;
+
+pub fn run(cluster: &Cluster, report: &mut Report) {
+    if !cluster.options.includes(System::Geometry) {
+        return;
+    }
+    lookups::run(cluster, report);
+    let mut rows = Vec::new();
+    for &number in &cluster.options.workloads {
+        let duels = [live::duels(cluster, number), jobs::duels(cluster, number)];
+        rows.extend(duels.iter().flatten().map(|duel| duel.row(cluster, number)));
+    }
+    report.table("Live tables, new shapes and unchanged applications", &["workload", "atoll", "peer", "ratio", "target"], rows);
+}

@@ -1,0 +1,9 @@
+//! Plans that only our index gets could give other answers than any other plan.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod accelerate;
+mod generator;
+mod known_faults;
+mod random_queries;

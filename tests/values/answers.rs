@@ -1,0 +1,125 @@
+//! Inputs from published files and bug reports, each with its right answer.
+
+use std::sync::{Arc, Mutex};
+
+use crate::support::{self, Sql};
+
+#[test]
+fn every_row_of_the_table_has_its_answer() {
+    let mut db = support::database();
+    for row in include_str!("answers.tsv").lines().skip(1) {
+        let [name, query, right] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        assert_eq!(db.text(&format!("SELECT ({query})::text")), right, "{name}");
+    }
+}
+
+#[test]
+fn a_ring_that_a_flat_map_reads_otherwise_gets_one_warning_a_statement() {
+    let warnings = Arc::new(Mutex::new(0));
+    let (db, heard) = (support::database(), warnings.clone());
+    db.load_test_data();
+    let mut client = db
+        .config()
+        .notice_callback(move |notice| {
+            *heard.lock().unwrap() += usize::from(notice.hint().unwrap().contains("planar"))
+        })
+        .connect(postgres::NoTls)
+        .unwrap();
+    for (ring, options, expected) in [
+        (
+            "-180 -90,180 -90,180 90,-180 90,-180 -90",
+            "oriented => true",
+            0,
+        ),
+        ("-180 -85,180 -85,180 85,-180 85,-180 -85", "", 1),
+        (
+            "-180 -85,180 -85,180 85,-180 85,-180 -85",
+            "planar => true",
+            0,
+        ),
+        (
+            "-180 -60,-60 -60,60 -60,180 -60,180 90,-180 90,-180 -60",
+            "",
+            1,
+        ),
+        (
+            "-180 -70,-60 -70,60 -70,180 -70,180 -90,-180 -90,-180 -70",
+            "",
+            0,
+        ),
+        (
+            "170 0,180 0,-180 0,-170 0,-170 9,-180 9,180 9,170 9,170 0",
+            "",
+            0,
+        ),
+        ("170 0,180 0,180 9,170 9,170 0", "", 0),
+    ] {
+        let options = if options.is_empty() {
+            String::new()
+        } else {
+            format!(", {options}")
+        };
+        let ring = if options.contains("oriented") {
+            ring.replace("180 -90,180 90", "180 -90,180 0,180 90")
+                .replace("90,-180 -90", "90,-180 0,-180 -90")
+        } else {
+            ring.into()
+        };
+        client.run(&format!("SELECT geodetic_from_text('POLYGON(({ring}))' || repeat(' ', n){options}) FROM generate_series(1, 3) AS n"));
+        assert_eq!(
+            std::mem::take(&mut *warnings.lock().unwrap()),
+            expected,
+            "{ring}{options}"
+        );
+    }
+    client.run("SELECT g::text::geodetic FROM countries");
+    assert_eq!(*warnings.lock().unwrap(), 0);
+}
+
+#[test]
+fn other_readers_refuse_the_mark_and_we_read_both() {
+    let mut db = support::database();
+    let marked: Vec<u8> =
+        db.value("SELECT ST_AsEWKB('FLIPPED=1;POLYGON((0 0,1 0,0 1,0 0))'::geodetic)");
+    // As a reader that takes no notice of a bad byte order would see it.
+    for order in [0, 1] {
+        assert!(wkb::reader::read_wkb(&[&[order], &marked[1..]].concat()).is_err());
+    }
+    for bytes in [marked.clone(), [&marked[..1], &marked[5..]].concat()] {
+        assert!(db.value_with::<bool>("SELECT $1::bytea::geodetic @> 'POINT(50 50)'", &[&bytes]));
+    }
+}
+
+#[test]
+fn a_value_with_a_directory_equals_hashes_and_sorts_as_one_without() {
+    use atoll::shape::{Grain, with_directory};
+    let plain = atoll::geometry::circle(
+        &atoll::geometry::point(Default::default()).unwrap().view(),
+        1e5,
+        3000,
+    )
+    .unwrap();
+    let stored = with_directory(plain.clone(), Grain::USUAL).unwrap();
+    let (a, b) = (plain.view(), stored.view());
+    assert!(b.has_directory() && b.bytes().len() < a.bytes().len() * 5 / 4);
+    assert_eq!(
+        (a.same_value(&b), a.hash(), a.order(&b)),
+        (Some(true), b.hash(), Ok(std::cmp::Ordering::Equal))
+    );
+
+    // Whatever byte of the directory is damaged, a search of all of it says so.
+    for at in (60..b.directory_bytes()).step_by(7) {
+        let mut bytes = b.bytes().to_vec();
+        bytes[at] ^= 0x10;
+        let search = || {
+            let shape = atoll::shape::Shape::new(atoll::geometry::Geometry::new(&bytes)?)?;
+            shape.for_each_run_in(&atoll::sphere::Box3::WHOLE, |_| true, |_| ());
+            Ok(())
+        };
+        let outcome = std::panic::catch_unwind(search)
+            .unwrap_or_else(|payload| Err(*payload.downcast::<atoll::error::Error>().unwrap()));
+        assert_eq!(outcome.unwrap_err().state.0, "XX001");
+    }
+}
