@@ -1,4 +1,4 @@
--- Draws the pictures of docs/pruning.md:  make psql ARGS='-f docs/pictures.sql'
+-- Draws the pictures of pruning.md and constructions.md:  make psql ARGS='-f docs/pictures.sql'
 \set ON_ERROR_STOP on
 \set QUIET on
 \pset format unaligned
@@ -42,3 +42,11 @@ SELECT atoll_svg(g, ARRAY(SELECT geodetic_point((i * 137.50776) % 360, 26 * sqrt
                           FROM generate_series(1, 3000) i))
 FROM countries WHERE id = 'ATA'
 \g docs/img/antarctica.svg
+
+SELECT atoll_svg(ST_Buffer(g, 20000), ARRAY[g]) FROM countries WHERE id = 'FJI'
+\g docs/img/buffer.svg
+
+SELECT atoll_svg(ST_Difference(ST_Intersection(a.g, geodetic_box(15, -36, 34, -21)),
+                               ST_Union(b.g, ST_Buffer('LINESTRING(18.4 -33.9, 24.8 -28.7, 28 -26.2)'::geodetic, 40000))))
+FROM countries a, countries b WHERE a.id = 'ZAF' AND b.id = 'LSO'
+\g docs/img/difference.svg

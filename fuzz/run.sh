@@ -10,7 +10,7 @@ folder=$target/fuzz
 host=$(rustc --print host-tuple)
 # The fuzzer gets the versions of crates that the library is built with.
 cp Cargo.lock fuzz/Cargo.lock
-coverage=(-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-{level=4,inline-8bit-counters,pc-table,trace-compares})
+coverage=(--cfg fuzzing -Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-{level=4,inline-8bit-counters,pc-table,trace-compares})
 # Naming the target keeps the flags away from build scripts, which are not linked with libFuzzer.
 RUSTFLAGS="${coverage[*]}" cargo build --release --manifest-path fuzz/Cargo.toml \
   --target "$host" --target-dir "$folder"
@@ -24,7 +24,7 @@ if [[ ${1:-} =~ ^[0-9]+$ ]]; then
   seconds=$1
   shift
 fi
-[ $# -gt 0 ] || set -- wkt wkb geojson stored constructors pages relate
+[ $# -gt 0 ] || set -- wkt wkb geojson stored directory constructors pages relate overlay
 
 mkdir -p "$folder/findings"
 failed=()

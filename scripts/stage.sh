@@ -17,10 +17,6 @@ copy_server() {
     tar -C "$folder" --exclude=./bitcode --exclude=./man -c . |
       tar -C "$stage/root$folder" --no-same-owner -x
   done
-  # A server from a wheel finds its shared libraries in a folder beside the package.
-  for folder in "${bindir%/*/*/*}"/*.libs; do
-    if [ -d "$folder" ]; then cp -r "$folder" "$stage/root$folder"; fi
-  done
   chmod -R a+rX "$stage/root"
   ln -s "root$bindir" "$stage/bin"
   ln -s "root$pkglibdir" "$stage/lib"

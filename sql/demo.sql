@@ -58,3 +58,8 @@ WHERE g <@ ST_MakePolygon(ST_ExteriorRing(geodetic_circle('POINT(21.6 60.3)', 30
 :ask
 SELECT name, round(ST_Distance(g, 'POINT(0 -90)') / 1000) AS km
 FROM places ORDER BY g <-> 'POINT(0 -90)' LIMIT 3;
+
+:next A new shape: how much Finnish land lies within 20 km of the straight way from Helsinki to Oulu?
+:ask
+SELECT round(ST_Area(corridor) / 1e6) AS corridor_km2, round(ST_Area(ST_Intersection(g, corridor)) / 1e6) AS land_km2
+FROM countries, ST_Buffer('LINESTRING(24.94 60.17, 25.47 65.01)'::geodetic, 20000) AS corridor WHERE id = 'FIN';

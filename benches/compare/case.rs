@@ -30,7 +30,6 @@ pub struct Query {
     pub cut: Option<Cut>,
 }
 
-
 /// What the rival's time, divided by atoll's, should be.
 #[derive(Clone, Copy)]
 pub enum Target {

@@ -8,7 +8,6 @@ use crate::report::{Report, grouped, progress};
 use crate::support::Sql;
 use crate::system::System;
 
-
 /// Times `count(*)` and `sum(id)`.
 pub fn measure(cluster: &Cluster, report: &mut Report, case: Case) -> Measured {
     let mut measured = measure_count(cluster, report, case);

@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use std::process::ExitCode;
 use std::time::Instant;
 
-
 use crate::data::{Cut, Table, cache};
 use crate::options::Options;
 use crate::support::{Database, Server, Sql, has_extension, stage};

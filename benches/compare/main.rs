@@ -47,7 +47,9 @@ fn main() -> ExitCode {
 fn load(cluster: &Cluster) {
     workloads::load(cluster);
     if cluster.options.studies.contains(&"others") {
-        studies::others::cases().iter().for_each(|case| drop(case.prepare(cluster)));
+        studies::others::cases()
+            .iter()
+            .for_each(|case| drop(case.prepare(cluster)));
     }
 }
 
@@ -61,7 +63,8 @@ fn run(cluster: &Cluster) -> ExitCode {
     if !cluster.options.workloads.is_empty() {
         publish("workloads", &workloads::run);
     }
-    for &name in &cluster.options.studies { publish(name, &|cluster, report| studies::run(name, cluster, report));
+    for &name in &cluster.options.studies {
+        publish(name, &|cluster, report| studies::run(name, cluster, report));
     }
     for fault in &faults {
         eprintln!("WRONG: {fault}");

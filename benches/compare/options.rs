@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-
 use crate::system::System;
 
 pub const USAGE: &str = "\

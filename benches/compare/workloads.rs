@@ -3,8 +3,8 @@
 use crate::case::Target::AtLeast;
 use crate::case::{Case, INVALID_COUNTRIES, Query, Window};
 use crate::check::measure;
-use crate::data::Cut;
 use crate::cluster::Cluster;
+use crate::data::Cut;
 use crate::data::Table::{self, Counties, Countries, Fixes, Places, Shores};
 use crate::data::windows::{ARCHIPELAGO_SEA, FRANKFURT};
 use crate::race::{Measured, Samples, ask};
@@ -27,7 +27,9 @@ pub fn cases(number: u32, rivals: &[System]) -> Vec<Case> {
     };
     let country = |title, table, id| Case::window(title, table, &Window::Country(id), rivals);
     let mut cases = match number {
-        1 => vec![country("places in Germany", Places, "DEU").aiming(&[AtLeast(1000.0, Geography)])],
+        1 => {
+            vec![country("places in Germany", Places, "DEU").aiming(&[AtLeast(1000.0, Geography)])]
+        }
         2 => vec![country("fixes in Germany", Fixes, "DEU").aiming(&[AtLeast(15.0, Subdivided)])],
         3 => vec![
             country("shores meeting Finland", Shores, "FIN").aiming(&[AtLeast(15.0, Subdivided)]),
@@ -203,7 +205,8 @@ fn chosen(cluster: &Cluster) -> impl Iterator<Item = (u32, Case)> {
     })
 }
 
-pub fn load(cluster: &Cluster) { for (_, case) in chosen(cluster) {
+pub fn load(cluster: &Cluster) {
+    for (_, case) in chosen(cluster) {
         case.prepare(cluster);
     }
 }
@@ -220,7 +223,8 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
     let floor = floor(cluster);
     report.queries("Queries", &main, floor);
     report.queries("Smaller windows", &radii, floor);
-    let written = writes::run(cluster, report); production::run(cluster, report);
+    let written = writes::run(cluster, report);
+    production::run(cluster, report);
 
     let queries = main
         .iter()

@@ -3,6 +3,8 @@
 //! No input may panic, hang or exhaust memory, and whatever is accepted must keep its promises.
 #![no_main]
 
+mod directory;
+mod overlay;
 mod relate;
 mod seeds;
 mod values;
@@ -50,6 +52,16 @@ static TARGETS: &[Target] = &[
         name: "relate",
         run: relate::pair,
         seeds: seeds::pairs,
+    },
+    Target {
+        name: "overlay",
+        run: overlay::pair,
+        seeds: seeds::pairs,
+    },
+    Target {
+        name: "directory",
+        run: directory::read,
+        seeds: directory::seeds,
     },
 ];
 

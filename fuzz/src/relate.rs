@@ -4,7 +4,7 @@ use atoll::formats;
 use atoll::geometry::{Options, Value};
 use atoll::measure::{self, Metric};
 use atoll::relate::{self, CONTACT, Relation};
-use atoll::shape::Shape;
+use atoll::shape::{Grain, Shape};
 
 /// Few values, so that shared vertices, overlapping edges and special places are the rule.
 const LONGITUDES: [f64; 16] = [
@@ -15,8 +15,12 @@ const LATITUDES: [f64; 16] = [
     0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 30.0, 45.0, 89.0, 90.0, -90.0, -89.0, -45.0, -2.0, -1.0, 1e-9,
 ];
 
-/// The first byte says how the rest is read: as two lines of text, or as two coded shapes.
 pub fn pair(bytes: &[u8]) {
+    with_pair(bytes, check);
+}
+
+/// The first byte says how the rest is read: as two lines of text, or as two coded shapes.
+pub fn with_pair(bytes: &[u8], check: fn(&Value, &Value, &str)) {
     let Some((&bits, mut rest)) = bytes.split_first().filter(|(_, rest)| rest.len() < 1000) else {
         return;
     };
@@ -62,6 +66,9 @@ fn check(first: &Value, second: &Value, case: &str) {
     let [a, b] = [first, second].map(|value| Shape::new(value.view()).unwrap());
     let matrix = relate::matrix(&a, &b);
     assert_eq!(matrix, relate::matrix(&b, &a).transposed(), "{case}");
+    let divided =
+        [first, second].map(|value| Shape::with_grain(value.view(), Grain::FINEST).unwrap());
+    assert_eq!(matrix, relate::matrix(&divided[0], &divided[1]), "{case}");
     for relation in [
         Intersects,
         Covers,

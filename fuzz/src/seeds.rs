@@ -20,7 +20,7 @@ fn texts() -> impl Iterator<Item = &'static str> {
     column(SAMPLES, 0).chain(column(RELATIONS, 1))
 }
 
-fn values() -> impl Iterator<Item = Value> {
+pub fn values() -> impl Iterator<Item = Value> {
     texts().map(|text| formats::parse_text(text, Options::default()).unwrap())
 }
 

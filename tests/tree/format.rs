@@ -86,8 +86,8 @@ fn pages_are_written_as_they_were_stored() {
     let (written, stored) = (store.to_bytes(), sample_bytes());
     // The sample's points are under an inner page, which so few would not need.
     // The metapage differs only in its version.
-assert!(written[..PAGE_BYTES] == [&stored[..8], &[2], &stored[9..PAGE_BYTES]].concat());
-for block in [2, 3, 4] {
+    assert!(written[..PAGE_BYTES] == [&stored[..8], &[2], &stored[9..PAGE_BYTES]].concat());
+    for block in [2, 3, 4] {
         let page = block * PAGE_BYTES..(block + 1) * PAGE_BYTES;
         assert!(
             written[page.clone()] == stored[page],

@@ -85,7 +85,10 @@ fn equal_points_fill_pages_and_refill_them() {
         "{points:?}"
     );
     let blocks = store.blocks();
-    rtree::vacuum(store, |_| true, || {}).unwrap(); store.epochs[1].store(2, std::sync::atomic::Ordering::SeqCst); rtree::vacuum(store, |_| true, || {}).unwrap(); world::insert_all(store, &rows[..rows.len() / 2]);
+    rtree::vacuum(store, |_| true, || {}).unwrap();
+    store.epochs[1].store(2, std::sync::atomic::Ordering::SeqCst);
+    rtree::vacuum(store, |_| true, || {}).unwrap();
+    world::insert_all(store, &rows[..rows.len() / 2]);
     assert!(
         store.blocks() < blocks + blocks / 10,
         "{blocks} became {}",

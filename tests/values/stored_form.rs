@@ -61,8 +61,8 @@ fn headers_are_read_from_every_kind_of_storage() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let error = Geometry::new(&[0x81]).unwrap_err();
-    assert!(error.message.contains("format version 2"), "{error}");
+    let error = Geometry::new(&[0xc1]).unwrap_err();
+    assert!(error.message.contains("format version 3"), "{error}");
 }
 
 #[test]

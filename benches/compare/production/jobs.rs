@@ -16,12 +16,22 @@ const CALLS: [(&str, &str, bool, &str); 32] = [
     ("ST_LineSubstring(g, 0.3, 0.6)", "lines", false, ""),
     ("ST_Segmentize(g, 200)", "shores", true, ""),
     ("ST_LineMerge(g)", "lines", false, ""),
-    ("ST_Azimuth(g, 'SRID=4326;POINT(8 50)'::TYPE)", "places", true, ""),
+    (
+        "ST_Azimuth(g, 'SRID=4326;POINT(8 50)'::TYPE)",
+        "places",
+        true,
+        "",
+    ),
     ("ST_Project(g, 1000, 1)", "places", true, ""),
     ("ST_ShortestLine(g, p)", "lines", false, ""),
     ("ST_MaxDistance(g, p)", "lines", false, ""),
     ("ST_HausdorffDistance(g, p)", "lines", false, ""),
-    ("ST_Simplify(g, 500)", "shores WHERE id > 1000", false, "ST_SimplifyPreserveTopology(g, 0.005)"),
+    (
+        "ST_Simplify(g, 500)",
+        "shores WHERE id > 1000",
+        false,
+        "ST_SimplifyPreserveTopology(g, 0.005)",
+    ),
     ("ST_ConvexHull(g)", "shores", false, ""),
     ("ST_PointOnSurface(g)", "shores", false, ""),
     ("ST_Boundary(g)", "shores", false, ""),
@@ -38,41 +48,85 @@ const CALLS: [(&str, &str, bool, &str); 32] = [
     ("ST_IsCollection(g)", "shores", false, ""),
     ("ST_GeoHash(g, 9)", "places", true, ""),
     ("ST_Length(g)", "lines", true, ""),
-    ("c", "(SELECT ST_ClusterDBSCAN(g, 10000, 5) OVER () AS c FROM places) t", false, "c"),
+    (
+        "c",
+        "(SELECT ST_ClusterDBSCAN(g, 10000, 5) OVER () AS c FROM places) t",
+        false,
+        "c",
+    ),
 ];
 
 fn provide(cluster: &Cluster, systems: &[System], tables: &[Table]) {
-    systems.iter().for_each(|&system| tables.iter().for_each(|&table| cluster.provide(system, table)));
+    systems.iter().for_each(|&system| {
+        tables
+            .iter()
+            .for_each(|&table| cluster.provide(system, table))
+    });
 }
 
 pub fn duels(cluster: &Cluster, number: u32) -> Vec<Duel> {
     match number {
         21 => {
             provide(cluster, &[Atoll, Geometry], &[Counties]);
-            vec![Duel::new("union of all counties", Geometry, "SELECT ST_NPoints(ST_Union(g)) FROM counties", 2.0)]
+            vec![Duel::new(
+                "union of all counties",
+                Geometry,
+                "SELECT ST_NPoints(ST_Union(g)) FROM counties",
+                2.0,
+            )]
         }
         22 => {
             provide(cluster, &[Atoll, Geometry], &[Counties, Shores]);
             let cell = "('SRID=4326;POLYGON((' || concat_ws(',', x||' '||y, x+1||' '||y, x+1||' '||y+1, x||' '||y+1, x||' '||y) || '))')::TYPE";
-            let grid = format!("(SELECT {cell} AS g FROM generate_series(-179, -66) AS x, generate_series(17, 71) AS y OFFSET 0)");
+            let grid = format!(
+                "(SELECT {cell} AS g FROM generate_series(-179, -66) AS x, generate_series(17, 71) AS y OFFSET 0)"
+            );
             // GEOS throws on invalid shores, and the continents are no fair part of a county.
             let shores = "(SELECT g FROM shores WHERE id > 10)";
             let clip = |(title, other): (&str, &str)| {
-                let sql = format!("SELECT sum(ST_NPoints(ST_Intersection(c.g, o.g))) FROM {other} o JOIN counties c ON ST_Intersects(c.g, o.g)");
-                Duel::new(&format!("intersection of counties with {title}"), Geometry, &sql, 1.0)
+                let sql = format!(
+                    "SELECT sum(ST_NPoints(ST_Intersection(c.g, o.g))) FROM {other} o JOIN counties c ON ST_Intersects(c.g, o.g)"
+                );
+                Duel::new(
+                    &format!("intersection of counties with {title}"),
+                    Geometry,
+                    &sql,
+                    1.0,
+                )
             };
-            [("shores", shores), ("a grid of 1°", &grid)].map(clip).into()
+            [("shores", shores), ("a grid of 1°", &grid)]
+                .map(clip)
+                .into()
         }
         23 => {
             provide(cluster, &[Atoll, Geometry], &[Countries]);
-            let repair = |count| format!("SELECT sum(ST_NPoints(ST_MakeValid(g))) FROM (SELECT g FROM countries ORDER BY ST_NPoints(g), id LIMIT {count}) c");
+            let repair = |count| {
+                format!(
+                    "SELECT sum(ST_NPoints(ST_MakeValid(g))) FROM (SELECT g FROM countries ORDER BY ST_NPoints(g), id LIMIT {count}) c"
+                )
+            };
             let mut all = Duel::new("repair of all 250 countries", Geometry, &repair(250), 1.0);
             all.sides.pop();
-            vec![Duel::new("repair of the 200 smallest countries", Geometry, &repair(200), 10.0), all]
+            vec![
+                Duel::new(
+                    "repair of the 200 smallest countries",
+                    Geometry,
+                    &repair(200),
+                    10.0,
+                ),
+                all,
+            ]
         }
         24 => {
             provide(cluster, &[Atoll, Geography], &[Countries]);
-            let buffer = |id| Duel::new(&format!("a buffer of 10 km around {id}"), Geography, &format!("SELECT ST_Buffer(g, 10000) IS NULL FROM countries WHERE id = '{id}'"), 3.0);
+            let buffer = |id| {
+                Duel::new(
+                    &format!("a buffer of 10 km around {id}"),
+                    Geography,
+                    &format!("SELECT ST_Buffer(g, 10000) IS NULL FROM countries WHERE id = '{id}'"),
+                    3.0,
+                )
+            };
             ["IRL", "GBR", "NOR"].map(buffer).into()
         }
         25 => {
@@ -84,10 +138,22 @@ pub fn duels(cluster: &Cluster, number: u32) -> Vec<Duel> {
                 });
             }
             let each = |(call, rows, has_geography, theirs): (&str, &str, bool, &str)| {
-                let theirs = format!("SELECT count({}) FROM {}", if theirs.is_empty() { call } else { theirs }, rows.replace("10000", "0.1"));
+                let theirs = format!(
+                    "SELECT count({}) FROM {}",
+                    if theirs.is_empty() { call } else { theirs },
+                    rows.replace("10000", "0.1")
+                );
                 let name = format!("{call} {rows}");
-                let name = name.split(['(', ' ']).find(|word| word.starts_with("ST_") || word.starts_with("Geo")).unwrap_or_default();
-                Duel::of(&format!("`{name}`"), if has_geography { Geography } else { Geometry }, [&format!("SELECT count({call}) FROM {rows}"), &theirs], 1.0)
+                let name = name
+                    .split(['(', ' '])
+                    .find(|word| word.starts_with("ST_") || word.starts_with("Geo"))
+                    .unwrap_or_default();
+                Duel::of(
+                    &format!("`{name}`"),
+                    if has_geography { Geography } else { Geometry },
+                    [&format!("SELECT count({call}) FROM {rows}"), &theirs],
+                    1.0,
+                )
             };
             CALLS.map(each).into()
         }

@@ -23,29 +23,62 @@ const PIECES: &str = "CREATE TABLE pieces AS WITH RECURSIVE cut (id, g, depth) A
     SELECT id, g FROM cut WHERE ST_NPoints(g) <= 128; CREATE INDEX ON pieces USING gist (g)";
 
 fn table(system: System) -> &'static str {
-    if system == Atoll { "countries" } else { "pieces" }
+    if system == Atoll {
+        "countries"
+    } else {
+        "pieces"
+    }
 }
 
 /// Lookups a second, and the most private memory of a connection.
 fn under_load(cluster: &Cluster, system: System, setting: &str) -> (f64, i64) {
     let mut db = cluster.connect(system);
     let script = db.scratch("lookup.sql");
-    let lookup = format!("SELECT c.id FROM spots p, {} c WHERE p.id = :id AND ST_Intersects(c.g, p.g)", table(system));
+    let lookup = format!(
+        "SELECT c.id FROM spots p, {} c WHERE p.id = :id AND ST_Intersects(c.g, p.g)",
+        table(system)
+    );
     std::fs::write(&script, format!("\\set id random(1, 234908)\n{lookup}")).unwrap();
     let mut pgbench = db.tool("pgbench");
-    pgbench.env("PGOPTIONS", format!("-c search_path={},public {setting}", system.schema()));
-    pgbench.args(["-n", "-c32", "-j2", "-Mprepared", &format!("-T{SECONDS}"), "-f"]).arg(script);
+    pgbench.env(
+        "PGOPTIONS",
+        format!("-c search_path={},public {setting}", system.schema()),
+    );
+    pgbench
+        .args([
+            "-n",
+            "-c32",
+            "-j2",
+            "-Mprepared",
+            &format!("-T{SECONDS}"),
+            "-f",
+        ])
+        .arg(script);
     std::thread::scope(|scope| {
         let run = scope.spawn(|| output(&mut pgbench));
         std::thread::sleep(Duration::from_secs(SECONDS - 1));
         let private = |process: i32| {
             let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-            status.split("RssAnon:").nth(1)?.split_whitespace().next()?.parse::<i64>().ok()
+            status
+                .split("RssAnon:")
+                .nth(1)?
+                .split_whitespace()
+                .next()?
+                .parse::<i64>()
+                .ok()
         };
-        let processes = db.column("SELECT pid FROM pg_stat_activity WHERE application_name = 'pgbench'");
+        let processes =
+            db.column("SELECT pid FROM pg_stat_activity WHERE application_name = 'pgbench'");
         let most = processes.into_iter().filter_map(private).max().unwrap_or(0) << 10;
         let printed = run.join().unwrap();
-        (printed.split("tps = ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok()).unwrap(), most)
+        (
+            printed
+                .split("tps = ")
+                .nth(1)
+                .and_then(|rest| rest.split(' ').next()?.parse().ok())
+                .unwrap(),
+            most,
+        )
     })
 }
 
@@ -53,7 +86,11 @@ fn first_lookup(cluster: &Cluster, system: System, place: &str) -> f64 {
     let times = (0..21).map(|_| {
         let mut db = cluster.connect_loaded(system);
         let start = Instant::now();
-        db.run(&format!("SELECT id FROM {} WHERE ST_Intersects(g, 'SRID=4326;POINT({place})'::{})", table(system), system.type_name()));
+        db.run(&format!(
+            "SELECT id FROM {} WHERE ST_Intersects(g, 'SRID=4326;POINT({place})'::{})",
+            table(system),
+            system.type_name()
+        ));
         start.elapsed().as_secs_f64()
     });
     Samples(times.collect()).median()
@@ -65,29 +102,76 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
         return;
     }
     for system in [Atoll, Geometry] {
-        [Countries, Places].into_iter().for_each(|table| cluster.provide(system, table));
+        [Countries, Places]
+            .into_iter()
+            .for_each(|table| cluster.provide(system, table));
         let spots = "CREATE TABLE spots AS TABLE places; ALTER TABLE spots ADD PRIMARY KEY (id)";
-        cluster.provide_relation(system, &format!("{}.spots", system.schema()), || spots.into());
+        cluster.provide_relation(system, &format!("{}.spots", system.schema()), || {
+            spots.into()
+        });
     }
     cluster.provide_relation(Geometry, "geometry.pieces", || PIECES.into());
     let mut rows = Vec::new();
     let mut add = |title: &str, [ours, theirs]: [String; 2], ratio: f64, target: f64| {
-        rows.push(vec![title.to_owned(), ours, theirs, format!("{}×", rounded(ratio)), format!("{target}×: {}", met(ratio >= target))]);
+        rows.push(vec![
+            title.to_owned(),
+            ours,
+            theirs,
+            format!("{}×", rounded(ratio)),
+            format!("{target}×: {}", met(ratio >= target)),
+        ]);
         eprintln!("{}", rows[rows.len() - 1].join("  "));
     };
-    let rate = |(rate, bytes): (f64, i64)| format!("{} a second, {} a connection", grouped(rate as i64), megabytes(bytes));
+    let rate = |(rate, bytes): (f64, i64)| {
+        format!(
+            "{} a second, {} a connection",
+            grouped(rate as i64),
+            megabytes(bytes)
+        )
+    };
     if wants(15) || wants(17) {
         let [ours, pieces] = [Atoll, Geometry].map(|system| under_load(cluster, system, ""));
-        add("15. the country of a place, 32 connections", [ours, pieces].map(rate), ours.0 / pieces.0, 1.0);
-        add("15. memory, against 16 MB", [megabytes(ours.1), "16 MB".into()], f64::from(16 << 20) / ours.1 as f64, 1.0);
+        add(
+            "15. the country of a place, 32 connections",
+            [ours, pieces].map(rate),
+            ours.0 / pieces.0,
+            1.0,
+        );
+        add(
+            "15. memory, against 16 MB",
+            [megabytes(ours.1), "16 MB".into()],
+            f64::from(16 << 20) / ours.1 as f64,
+            1.0,
+        );
         if wants(17) {
             let small = under_load(cluster, Atoll, "-c atoll.cache_size=16MB");
-            add("17. with a cache of 16 MB, against 15", [small, ours].map(rate), small.0 / ours.0, 0.8);
+            add(
+                "17. with a cache of 16 MB, against 15",
+                [small, ours].map(rate),
+                small.0 / ours.0,
+                0.8,
+            );
         }
     }
-    for (country, place) in [("Canada", "-75.7 45.42"), ("Russia", "37.62 55.75"), ("Germany", "8.68 50.11")].into_iter().filter(|_| wants(16)) {
+    for (country, place) in [
+        ("Canada", "-75.7 45.42"),
+        ("Russia", "37.62 55.75"),
+        ("Germany", "8.68 50.11"),
+    ]
+    .into_iter()
+    .filter(|_| wants(16))
+    {
         let times = [Atoll, Geometry].map(|system| first_lookup(cluster, system, place));
-        add(&format!("16. a connection's first lookup, in {country}"), times.map(duration), times[1] / times[0], 0.5);
+        add(
+            &format!("16. a connection's first lookup, in {country}"),
+            times.map(duration),
+            times[1] / times[0],
+            0.5,
+        );
     }
-    report.table("Lookups", &["workload", "atoll", "pieces", "ratio", "target"], rows);
+    report.table(
+        "Lookups",
+        &["workload", "atoll", "pieces", "ratio", "target"],
+        rows,
+    );
 }

@@ -19,5 +19,9 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
         let duels = [live::duels(cluster, number), jobs::duels(cluster, number)];
         rows.extend(duels.iter().flatten().map(|duel| duel.row(cluster, number)));
     }
-    report.table("Live tables, new shapes and unchanged applications", &["workload", "atoll", "peer", "ratio", "target"], rows);
+    report.table(
+        "Live tables, new shapes and unchanged applications",
+        &["workload", "atoll", "peer", "ratio", "target"],
+        rows,
+    );
 }
