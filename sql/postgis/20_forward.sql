@@ -11,34 +11,33 @@ DECLARE
     path pg_catalog.text := pg_catalog.current_setting('search_path');
     postgis text;
     original record;
-    signature text;
 BEGIN
     SET LOCAL search_path = pg_catalog, pg_temp;
     postgis := extnamespace::regnamespace FROM pg_extension WHERE extname = 'postgis';
     FOR original IN
-        SELECT name, pg_get_function_result(function.oid) AS result,
-               string_agg(concat_ws(' ', quote_ident(nullif(proargnames[place], '')), CASE
-                   WHEN place = 1 AND type = 'geometry' THEN 'text'
-                   WHEN type LIKE 'geo%' THEN 'varchar'
-                   ELSE type END,
-             (SELECT 'DEFAULT ' || (string_to_array(pg_get_expr(proargdefaults, 0), ', '))[place - pronargs + pronargdefaults]
-              WHERE place > pronargs - pronargdefaults AND type NOT LIKE 'geo%' AND keeps_defaults)), ', ' ORDER BY place) AS parameters,
+        SELECT name, function.oid::regprocedure AS target, pg_get_function_result(function.oid) AS result,
+               string_agg(own_type, ', ' ORDER BY place) AS own_types,
+               string_agg(concat_ws(' ', quote_ident(nullif(proargnames[place], '')), own_type, own_default), ', ' ORDER BY place) AS parameters,
                string_agg((SELECT format('$%s::%s.%I', place, typnamespace::regnamespace, typname)
-                         FROM pg_type WHERE oid = proargtypes[place - 1]), ', ' ORDER BY place) AS arguments,
-               function.oid::regprocedure AS target
+                           FROM pg_type WHERE oid = proargtypes[place - 1]), ', ' ORDER BY place) AS arguments
         FROM unnest(names) AS name
         JOIN pg_proc AS function ON function.oid = to_regprocedure(format('%s.%s(%s)', postgis, name, (
             SELECT string_agg(CASE WHEN type LIKE 'geo%' THEN postgis || '.' ELSE '' END || type, ', ' ORDER BY place)
             FROM unnest(types) WITH ORDINALITY AS parameter (type, place))))
         CROSS JOIN unnest(types) WITH ORDINALITY AS parameter (type, place)
+        CROSS JOIN LATERAL (VALUES (
+            CASE WHEN place = 1 AND type = 'geometry' THEN 'text' WHEN type LIKE 'geo%' THEN 'varchar' ELSE type END,
+            CASE WHEN keeps_defaults
+                 THEN 'DEFAULT ' || (string_to_array(pg_get_expr(proargdefaults, 0), ', '))[place - pronargs + pronargdefaults] END
+        )) AS own (own_type, own_default)
         GROUP BY name, function.oid
     LOOP
-        signature := format('%s.%s(%s)', home, original.name, original.parameters);
         -- Not STRICT, since ST_Collect and others answer for NULL. The body is a string, because a parsed
-    -- one depends on casts that pg_upgrade restores only after it.
-    EXECUTE format('CREATE OR REPLACE FUNCTION %s RETURNS %s LANGUAGE sql IMMUTABLE PARALLEL SAFE AS %L',
-      signature, original.result, format('SELECT %s.%s(%s)', postgis, original.name, original.arguments));
-        EXECUTE format('COMMENT ON FUNCTION %s IS %L', signature,
+        -- one depends on casts that pg_upgrade restores only after it.
+        EXECUTE format('CREATE OR REPLACE FUNCTION %s.%s(%s) RETURNS %s LANGUAGE sql IMMUTABLE PARALLEL SAFE AS %L',
+                       home, original.name, original.parameters, original.result,
+                       format('SELECT %s.%s(%s)', postgis, original.name, original.arguments));
+        EXECUTE format('COMMENT ON FUNCTION %s.%s(%s) IS %L', home, original.name, original.own_types,
                        format('forwards a call with untyped shapes to %s', original.target));
     END LOOP;
     PERFORM set_config('search_path', path, true);

@@ -136,7 +136,7 @@ impl Frame {
         let is_lost = |(a, b): (Vertex, Vertex)| {
             (a[0] - b[0]).abs() > 359.0 && a[1].abs().min(b[1].abs()) < 90.0
         };
-        (west < -179.99 && east > 179.99).then(|| Self {
+        (west < -179.99 && east > 179.99 && !steps_over_seam(ring)).then(|| Self {
             area: signed_area(ring.vertices()).abs(),
             has_lost_edge: ring.vertices().zip(ring.vertices().skip(1)).any(is_lost),
         })
@@ -151,6 +151,21 @@ impl Frame {
             || is_lost
             || (self.has_lost_edge && (self.area - default_area).abs() > 0.5 * self.area)
     }
+}
+
+/// Whether a ring goes over the 180th meridian and back, with a vertex on each side of the map
+/// each time. It was drawn for the globe.
+fn steps_over_seam(ring: Coordinates) -> bool {
+    let edges = ring.len().saturating_sub(1);
+    let lon = |vertex: usize| ring.get(vertex % edges).lon;
+    let mut jumps = (0..edges).filter(|&edge| (lon(edge) - lon(edge + 1)).abs() > 359.0);
+    let is_step = |edge| {
+        [edge + edges - 1, edge + 2]
+            .iter()
+            .all(|&beside| lon(beside).abs() < 179.99)
+    };
+    let count = jumps.clone().count();
+    count > 0 && count % 2 == 0 && jumps.all(is_step)
 }
 
 thread_local! {

@@ -33,8 +33,12 @@ impl Spot {
     }
 
     pub fn degrees(self) -> LonLat {
-        self.vertex
-            .map_or_else(|| LonLat::of(self.unit), Ray::degrees)
+        // What is left of a zero by rounding would be printed in full.
+        let tidy = |value: f64| if value.abs() < 1e-16 { 0.0 } else { value };
+        self.vertex.map_or_else(
+            || LonLat::of(Vec3::from(self.unit.to_array().map(tidy))),
+            Ray::degrees,
+        )
     }
 }
 

@@ -12,6 +12,9 @@ pub const NULL: u64 = u64::MAX;
 /// So about five of the eight halvings from an inner page to a leaf go to the keys.
 pub const KEY_WEIGHT: f32 = 12.0;
 
+/// A growing page's keys have yet to reach their whole range, so inserts weigh them less.
+const INSERT_SHARE: f32 = 0.4;
+
 pub type Extras = SmallVec<[u8; 32]>;
 
 /// What an index has besides its first column.
@@ -116,7 +119,7 @@ impl Columns {
             let (least, greatest) = ends.fold((NULL, 0), |(least, greatest), end| {
                 (least.min(end), greatest.max(end))
             });
-            self.weight() / greatest.saturating_sub(least).max(1) as f32
+            INSERT_SHARE * self.weight() / greatest.saturating_sub(least).max(1) as f32
         };
         (0..self.keys.into()).map(scale).collect()
     }

@@ -103,10 +103,8 @@ pub fn vacuum(
         drop(lock);
         if let Some(header) = header.filter(|header| header.is_free) {
             swept.free += 1;
-            if store.has_passed(header.epoch()) {
-                swept.usable += 1;
-                store.offer(block);
-            }
+            swept.usable += Block::from(store.has_passed(header.epoch()));
+            store.offer(block);
         }
     }
     Ok(swept)
@@ -133,6 +131,7 @@ fn unlink(store: &impl Store, parent: Block, child: Block, level: u8) -> Result<
             header.fill(pages[0], others());
             own.freed(epoch).fill(pages[1], []);
         });
+        store.offer(child);
         return Ok(1);
     }
     let mut below = Node::default();
@@ -159,5 +158,7 @@ fn unlink(store: &impl Store, parent: Block, child: Block, level: u8) -> Result<
             leaf.freed(epoch).fill(pages[2], []);
         },
     );
+    store.offer(child);
+    store.offer(leaf.block);
     Ok(2)
 }

@@ -49,7 +49,7 @@ fn damage_is_an_error_that_names_the_block_and_advises_reindex() {
             "is damaged at block 9999",
         ),
         ("foreign_file", 0, PAGE, b"btree", "is damaged at block 0"),
-        ("newer", 0, PAGE + 8, &[2], "has format version 2"),
+        ("newer", 0, PAGE + 8, &[3], "has format version 3"),
     ];
     compare::table(&mut db, 2000, POINT);
     let paths = cases.map(|(name, ..)| {

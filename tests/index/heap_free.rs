@@ -174,7 +174,9 @@ fn a_count_of_settled_rows_reads_no_table_block() {
 
 #[test]
 fn a_paused_scan_does_not_count_rows_that_vacuum_has_freed_since() {
-    let mut db = support::database();
+    // Other tests' transactions would hold back this one's VACUUM.
+    let server = support::Server::start(&[]);
+    let mut db = server.database();
     compare::table(&mut db, 20_000, POINT);
     db.run("DELETE FROM t WHERE id % 4 > 0");
     let mut reader = db.connect();

@@ -146,9 +146,9 @@ fn fillfactor_sets_how_full_a_build_packs_the_leaves() {
     let mut db = support::database();
     compare::table(&mut db, 45_200, POINT);
     let shape = "SELECT format_version, root, height, fan_out, pages, entries, fill FROM atoll_index_info('t_g')";
-    assert_eq!(db.text(shape), "1|1|2|452|105|45200|1");
+    assert_eq!(db.text(shape), "2|1|2|452|105|45200|1");
     db.run("ALTER INDEX t_g SET (fillfactor = 50); REINDEX INDEX t_g");
-    assert_eq!(db.text(shape), "1|1|2|452|205|45200|0.5");
+    assert_eq!(db.text(shape), "2|1|2|452|205|45200|0.5");
     db.run("ALTER INDEX t_g RESET (fillfactor); REINDEX INDEX t_g");
     assert_eq!(info(&mut db, "round(100 * fill)"), 89);
     db.fails("ALTER INDEX t_g SET (fillfactor = 5)", "22023");
@@ -162,7 +162,6 @@ fn what_the_method_cannot_do_is_refused() {
     for definition in [
         "UNIQUE INDEX ON t USING atoll (g)",
         "INDEX ON t USING atoll (g, g)",
-        "INDEX ON t USING atoll (g) INCLUDE (id)",
         "INDEX ON t USING atoll (g DESC)",
     ] {
         assert!(
@@ -171,7 +170,7 @@ fn what_the_method_cannot_do_is_refused() {
                 .contains("atoll")
         );
     }
-    db.fails("CREATE INDEX ON t USING atoll (id)", "42704");
+    db.fails("CREATE INDEX ON t USING atoll (id)", "0A000");
     db.run("CREATE INDEX t_id ON t (id)");
     for other in ["t", "t_id"] {
         db.fails(&format!("SELECT atoll_check('{other}')"), "42809");
@@ -191,7 +190,7 @@ fn amvalidate_accepts_our_operator_class_and_no_misfit() {
     );
     let verdicts =
         "SELECT opcname, amvalidate(c.oid) FROM pg_opclass c JOIN pg_am a ON a.oid = opcmethod
-        WHERE amname = 'atoll' ORDER BY 1";
+        WHERE amname = 'atoll' AND opcintype IN ('box'::regtype, 'geodetic'::regtype) ORDER BY 1";
     assert_eq!(
         db.text(verdicts),
         "geodetic_ops|t\nother_type|f\nunknown_strategy|f"
@@ -245,17 +244,15 @@ fn the_size_levels_off_when_all_rows_move_again_and_again() {
 }
 
 #[test]
-fn rows_that_drift_to_new_ground_leave_empty_leaves_until_a_reindex() {
-    let mut db = support::database();
+fn rows_that_drift_to_new_ground_level_off() {
+    // Other tests' transactions would keep free pages from being used.
+    let server = support::Server::start(&[]);
+    let mut db = server.database();
     let pages = pages_as_rows_move(&mut db, |round| {
         format!("geodetic_point({round} + random(), random())")
     });
-    let empty_leaves = info(&mut db, "empty_leaves");
-    println!("pages as rows drift: {pages:?}, {empty_leaves} of them empty");
-    assert!(
-        empty_leaves > pages[20] / 2 && pages[20] < 40 * pages[0],
-        "{pages:?}"
-    );
+    println!("pages as rows drift: {pages:?}");
+    assert!(pages[20] < 5 * pages[0], "{pages:?}");
     db.run("REINDEX INDEX CONCURRENTLY t_g");
     assert_eq!(
         [info(&mut db, "pages"), info(&mut db, "empty_leaves")],

@@ -39,11 +39,21 @@ fn a_count_says_when_its_snapshot_is_too_old() {
     db.run(TABLE);
     db.run("BEGIN ISOLATION LEVEL REPEATABLE READ");
     assert_eq!(db.text(count), "1000");
+    // A threshold of 0 lets snapshots age within seconds, but only rolled-back rows are removed early.
     other.run("DELETE FROM t");
-    support::wait_until("VACUUM removes the rows", || {
+    other.run("BEGIN; INSERT INTO t VALUES (0, 'POINT(1 0)'); ROLLBACK");
+    support::wait_until("the snapshot is too old", || {
         other.run("SELECT txid_current(), pg_sleep(0.5)");
         other.run("VACUUM t");
-        other.value("SELECT entries = 0 FROM atoll_index_info('t_g_idx')")
+        match db.query_one(count, &[]) {
+            Ok(row) => {
+                assert_eq!(row.get::<_, i64>(0), 1000);
+                false
+            }
+            Err(error) => {
+                assert_eq!(error.code().unwrap().code(), "72000");
+                true
+            }
+        }
     });
-    db.fails(count, "72000");
 }

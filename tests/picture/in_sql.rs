@@ -79,7 +79,10 @@ fn the_script_draws_every_picture_of_the_manual() {
     let db = support::database();
     db.load_test_data();
     let read = |path| std::fs::read_to_string(support::repository(path)).unwrap();
-    let (script, manual) = (read("docs/pictures.sql"), read("docs/pruning.md"));
+    let (script, manual) = (
+        read("docs/pictures.sql"),
+        read("docs/pruning.md") + &read("docs/constructions.md"),
+    );
     let pictures = manual.matches("](img/").count();
     let mut printing = String::new();
     for line in script.lines() {

@@ -17,10 +17,13 @@ fn distances_agree_with_postgis_to_a_centimetre() {
            VALUES ('LINESTRING(170 -20,-170 -12)'::geodetic), ('LINESTRING(10 55,40 66,41 50)'), ('POINT(0 -90)'),
                   ('MULTIPOINT(20 -30,25 61)')) picked",
     );
+    // PostGIS picks the nearest pair on the sphere, so on the spheroid it is right only for two points.
     for spheroid in [true, false] {
         let wrong = db.text(&format!(
-            "SELECT a.id, b.id FROM shapes a, shapes b
-             WHERE abs(ST_Distance(a.g, b.g, {spheroid}) - ST_Distance(a.theirs, b.theirs, {spheroid})) > 0.01"
+            "SELECT a.id, b.id, ours, far FROM shapes a, shapes b, ST_Distance(a.g, b.g, {spheroid}) AS ours,
+               LATERAL (SELECT ST_Distance(a.theirs, b.theirs, {spheroid})) AS postgis (far)
+             WHERE ours > far + 0.01
+                OR ours < far - CASE WHEN {spheroid} AND ST_NPoints(a.g) + ST_NPoints(b.g) > 2 THEN 0.001 * far ELSE 0.01 END"
         ));
         assert_eq!(wrong, "", "use_spheroid => {spheroid}");
     }

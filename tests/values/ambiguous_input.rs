@@ -135,12 +135,7 @@ const REFUSED: &[[&str; 4]] = &[
         "character 7",
         "swapped",
     ],
-    [
-        "POINT(0 90.000000001)",
-        "latitude",
-        "character 7",
-        "swapped",
-    ],
+    ["POINT(0 90.0011)", "latitude", "character 7", "swapped"],
     ["POINT(360.001 0)", "longitude", "character 7", "projected"],
     [
         "POINT(385000 6672000)",

@@ -199,7 +199,7 @@ fn edge_cases_from_sql() {
         &format!("geodetic_circle({ring}, 1)"),
         "geodetic_box(0, 10, 5, 0)",
         "geodetic_box(0, 0, 'Infinity', 5)",
-        "geodetic_box(0, 0, 5, 91)",
+        "geodetic_box(0, 0, 5, 91.1)",
         "ST_MakeLine(geodetic_point(0, 0), geodetic_point(180, 0))",
         "ST_MakeLine(geodetic_point(0, 0), 'POLYGON EMPTY')",
         "ST_Collect(geodetic_point(0, 0), 'POINT(1 2 3)')",

@@ -18,7 +18,7 @@ fn closed_forms_hold_at_a_pole_and_across_the_180th_meridian() {
         ),
         (
             "ST_AsText(ST_LineInterpolatePoints('LINESTRING(170 0,-150 0)', 0.5), 9)",
-            "MULTIPOINT(-170 0,-150 0)",
+            "MULTIPOINT((-170 0),(-150 0))",
         ),
         (
             "round(ST_LineLocatePoint('LINESTRING(170 0,-170 0)', 'POINT(-175 3)')::numeric, 9)",

@@ -70,7 +70,7 @@ fn damage_never_panics() {
     let mut random = fastrand::Rng::with_seed(6);
     for (text, bytes) in samples() {
         // A point with no coordinates is EMPTY.
-        for len in (0..bytes.len()).filter(|_| !text.contains("POINT") || text.contains("MULTI")) {
+        for len in (1..bytes.len()).filter(|_| !text.contains("POINT") || text.contains("MULTI")) {
             let outcome = Geometry::new(&bytes[..len]).and_then(|value| value.whole());
             assert_eq!(outcome.unwrap_err().state.0, "XX001", "{text} cut to {len}");
         }

@@ -82,7 +82,12 @@ const PARK_TEXT: &str = "King's \"Park\"|POLYGON((24 60,24 61,26 61,26 60,24 60)
 #[test]
 fn psql_loads_a_geojson_file() {
     let mut db = loaded_by_psql("parks.geojson", PARK);
-    assert_eq!(db.text("SELECT name, ST_AsText(g) FROM parks"), PARK_TEXT);
+    // GeoJSON's edges are straight on the map, so the sides at 60° and 61° stay on their parallels.
+    let probes = "g @> 'POINT(25.5 60.001)', g @> 'POINT(25 61.001)', g @> 'POINT(24.9 60.3)'";
+    assert_eq!(
+        db.text(&format!("SELECT name, {probes} FROM parks")),
+        "King's \"Park\"|t|f|f"
+    );
 }
 
 #[test]

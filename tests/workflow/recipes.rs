@@ -67,6 +67,7 @@ fn each_gives_what_postgis_does_where_that_is_right() {
         code_blocks("docs/recipes.md", "sql").concat(),
         jobs(include_str!("cases/postgis_jobs.sql")),
     );
+    let mut wrong = String::new();
     for (number, job) in jobs(&text) {
         // How far numbers may differ, as a share, where PostGIS works on a flat map or in degrees.
         let tolerance = match number {
@@ -84,11 +85,11 @@ fn each_gives_what_postgis_does_where_that_is_right() {
             .iter()
             .zip(&right_numbers)
             .all(|(a, b)| (a - b).abs() <= tolerance * b.abs());
-        assert!(
-            words == right_words && are_close,
-            "job {number}: {found}, not {wanted}"
-        );
+        if words != right_words || !are_close {
+            wrong += &format!("job {number}: {found}, not {wanted}\n");
+        }
     }
+    assert!(wrong.is_empty(), "{wrong}");
 }
 
 #[test]

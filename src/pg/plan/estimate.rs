@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::pg::call::Call;
 use crate::pg::errors::OrRaise;
 use crate::pg::nodes::members;
-use crate::pg::query::condition::with_decoded;
+use crate::pg::query::condition::{is_planners_call, with_decoded};
 use crate::pg::query::operand::Argument;
 use crate::prune::{Condition, Operand, Summary};
 
@@ -56,7 +56,7 @@ unsafe fn estimate_operator(call: Call, join: *mut pg_sys::SpecialJoinInfo) -> R
         }
         if let [row, operand] = members::<Node>(arguments).collect::<Vec<_>>()[..]
             && takes_any_condition(function)
-            && let Some(operand) = known_value(root, operand)
+            && let Some(operand) = known_condition(root, operand)
             && let Some(summary) = column(root, row).summary
         {
             return with_decoded(operand, |condition, window| {
@@ -65,6 +65,38 @@ unsafe fn estimate_operator(call: Call, join: *mut pg_sys::SpecialJoinInfo) -> R
         }
     }
     Ok(context.fallback())
+}
+
+/// Folding the planner's own call of `atoll_make_condition` would copy its shape, once for each
+/// partition. Called as it stands, it only points to the shape.
+unsafe fn known_condition(
+    root: *mut pg_sys::PlannerInfo,
+    operand: *mut Node,
+) -> Option<pg_sys::Datum> {
+    // SAFETY: the node is read as what its tag says, and that call is strict, with two or three arguments.
+    unsafe {
+        let call = operand.cast::<pg_sys::FuncExpr>();
+        if !is_planners_call(operand) {
+            return known_value(root, operand);
+        }
+        let values: Option<Vec<_>> = members((*call).args)
+            .map(|argument| known_value(root, argument))
+            .collect();
+        let (mut function, none) = (pg_sys::FmgrInfo::default(), pg_sys::InvalidOid);
+        pg_sys::fmgr_info((*call).funcid, &mut function);
+        function.fn_expr = operand;
+        match values?[..] {
+            [shape, test] => Some(pg_sys::FunctionCall2Coll(&mut function, none, shape, test)),
+            [shape, test, more] => Some(pg_sys::FunctionCall3Coll(
+                &mut function,
+                none,
+                shape,
+                test,
+                more,
+            )),
+            _ => None,
+        }
+    }
 }
 
 fn share(summary: &Summary, condition: Condition, window: &dyn Operand) -> Result<f64> {

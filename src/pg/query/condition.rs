@@ -26,6 +26,16 @@ const ELSEWHERE: u8 = 0;
 /// How the planner's own calls of `atoll_make_condition` are told from any that a user can write.
 pub const PLANNERS_CALL: pg_sys::CoercionForm::Type = pg_sys::CoercionForm::COERCE_SQL_SYNTAX;
 
+/// # Safety
+/// `node` must be a node or null.
+pub unsafe fn is_planners_call(node: *mut pg_sys::Node) -> bool {
+    // SAFETY: the node is read as what its tag says.
+    unsafe {
+        pgrx::is_a(node, pg_sys::NodeTag::T_FuncExpr)
+            && (*node.cast::<pg_sys::FuncExpr>()).funcformat == PLANNERS_CALL
+    }
+}
+
 /// Each is also the symbol of that relation's function, after `atoll_`.
 const RELATIONS: [(&str, Relation); 12] = [
     ("intersects", Relation::Intersects),
@@ -93,12 +103,10 @@ impl Test {
     fn with_shape_of(&self, call: Call) -> Result<Option<pg_sys::Datum>> {
         // SAFETY: a call's description has no expression or a node.
         let is_planners = unsafe {
-            let node = (*call.info())
+            (*call.info())
                 .flinfo
                 .as_ref()
-                .map_or(std::ptr::null_mut(), |own| own.fn_expr);
-            pgrx::is_a(node, pg_sys::NodeTag::T_FuncExpr)
-                && (*node.cast::<pg_sys::FuncExpr>()).funcformat == PLANNERS_CALL
+                .is_some_and(|own| is_planners_call(own.fn_expr))
         };
         if !is_planners {
             return self.stored_with(call.geometry(0)?.view());
