@@ -4,7 +4,7 @@ DO $install$
 DECLARE
     home pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());
     path pg_catalog.text := pg_catalog.current_setting('search_path');
-  atoll text;
+    atoll text;
     postgis text;
     conversion record;
     signature text;
@@ -31,13 +31,13 @@ BEGIN
     LOOP
         signature := format('%s.%s(g %s)', home, conversion.name, conversion.source);
         EXECUTE format('CREATE OR REPLACE FUNCTION %s RETURNS %s AS %L, %L LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 50',
-      signature, conversion.target, '$libdir/atoll', conversion.symbol);
-    IF NOT EXISTS (SELECT FROM pg_cast WHERE castfunc = to_regprocedure(format('%s.%s(%s)', home, conversion.name, conversion.source))) THEN
-      EXECUTE format('CREATE CAST (%s AS %s) WITH FUNCTION %s AS ASSIGNMENT', conversion.source, conversion.target, signature);
-    END IF;
+                       signature, conversion.target, '$libdir/atoll', conversion.symbol);
+        IF NOT EXISTS (SELECT FROM pg_cast WHERE castfunc = to_regprocedure(format('%s.%s(%s)', home, conversion.name, conversion.source))) THEN
+            EXECUTE format('CREATE CAST (%s AS %s) WITH FUNCTION %s AS ASSIGNMENT', conversion.source, conversion.target, signature);
+        END IF;
         EXECUTE format('COMMENT ON FUNCTION %s IS %L', signature, conversion.remark);
         EXECUTE format('COMMENT ON CAST (%s AS %s) IS %L', conversion.source, conversion.target, conversion.remark);
     END LOOP;
-  PERFORM set_config('search_path', path, true);
+    PERFORM set_config('search_path', path, true);
 END
 $install$;

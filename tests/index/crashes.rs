@@ -10,7 +10,7 @@ use crate::support::{Database, Server, Sql, soak, wait_until};
 
 /// Repeats each list of statements on its own connection, and crashes the server a seeded moment
 /// after each has been through once. Returns how often each was completed.
-fn crash_during(
+pub fn crash_during(
     server: &Server,
     db: &mut Database,
     lists: &[&[&str]],

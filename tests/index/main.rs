@@ -4,6 +4,7 @@
 mod support;
 
 mod compare;
+mod live_table;
 mod load;
 
 mod concurrency;

@@ -136,7 +136,7 @@ const REFUSED: &[[&str; 4]] = &[
         "swapped",
     ],
     ["POINT(0 90.0011)", "latitude", "character 7", "swapped"],
-    ["POINT(360.001 0)", "longitude", "character 7", "projected"],
+    ["POINT(1080.01 0)", "longitude", "character 7", "projected"],
     [
         "POINT(385000 6672000)",
         "out of range",

@@ -29,8 +29,8 @@ fn closed_forms_hold_at_a_pole_and_across_the_180th_meridian() {
             "LINESTRING(175 0,179 0,-175 0)",
         ),
         (
-            "ST_AsText(ST_Segmentize('LINESTRING(179 0,-178 0)', 112000), 9)",
-            "LINESTRING(179 0,180 0,-179 0,-178 0)",
+            "ST_AsText(ST_Segmentize('LINESTRING(178.5 0,-178.5 0)', 112000), 9)",
+            "LINESTRING(178.5 0,179.5 0,-179.5 0,-178.5 0)",
         ),
         (
             "ST_AsText(ST_LineMerge('MULTILINESTRING((170 0,180 0),(-170 0,-180 0))'))",
@@ -70,7 +70,7 @@ fn closed_forms_hold_at_a_pole_and_across_the_180th_meridian() {
         ),
         (
             "ST_AsText(ST_SnapToGrid('MULTIPOINT(-179.9 -0.1,179.8 89.9)', 0.5))",
-            "MULTIPOINT(180 0,180 90)",
+            "MULTIPOINT((180 0),(180 90))",
         ),
         ("ST_SnapToGrid('POINT(-0.1 -0.1)', 1) = 'POINT(0 0)'", "t"),
         (

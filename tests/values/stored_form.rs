@@ -5,6 +5,9 @@
 use atoll::formats::write::{Dialect, to_wkt};
 use atoll::geometry::{Geometry, Header};
 use atoll::measure::{self, Surface};
+use atoll::relate;
+use atoll::shape::Shape;
+use atoll::sphere::LonLat;
 
 use crate::shapes::{cases, parse, unhex};
 use crate::support::{self, Sql};
@@ -26,6 +29,36 @@ fn samples_are_written_and_read_as_they_always_were() {
         );
         let header = Header::new(&bytes[..bytes.len().min(Header::MAX_LEN)]).unwrap();
         assert_eq!(format!("{header:?}"), format!("{:?}", stored.header()));
+    }
+}
+
+/// Another release may cut differently, so this sample is only read.
+#[test]
+fn a_stored_directory_answers_as_the_value_without_it() {
+    let (text, digits) = include_str!("stored_directory.tsv")
+        .trim()
+        .split_once('\t')
+        .unwrap();
+    let (plain, bytes) = (parse(text), unhex(digits));
+    let stored = Geometry::new(&bytes).unwrap();
+    assert!(stored.has_directory() && !plain.view().has_directory());
+    assert_eq!(
+        (stored.digest(), stored.order(&plain.view()).unwrap()),
+        (plain.view().digest(), std::cmp::Ordering::Equal)
+    );
+    let shapes = [stored, plain.view()].map(|value| Shape::new(value).unwrap());
+    for step in 0..41 * 41 {
+        let point = Shape::of_point(LonLat::new(
+            f64::from(step % 41 - 4) / 2.0,
+            f64::from(step / 41 - 4) / 2.0,
+        ));
+        let [found, expected] = shapes.each_ref().map(|shape| {
+            (
+                relate::matrix(shape, &point),
+                measure::distance(shape, &point, measure::Metric::Degrees),
+            )
+        });
+        assert_eq!(found, expected, "step {step}");
     }
 }
 

@@ -1,10 +1,10 @@
-//! Workloads 15 to 17: the country of one place, in new connections.
+//! Countries in new connections: their first use as windows, and workloads 15 to 17.
 
 use std::time::{Duration, Instant};
 
 use crate::cluster::Cluster;
 use crate::data::Table::{Countries, Places};
-use crate::race::Samples;
+use crate::race::{Samples, ask};
 use crate::report::{Report, duration, grouped, megabytes, met, rounded};
 use crate::support::{Sql, output};
 use crate::system::System::{self, Atoll, Geometry};
@@ -94,6 +94,44 @@ fn first_lookup(cluster: &Cluster, system: System, place: &str) -> f64 {
         start.elapsed().as_secs_f64()
     });
     Samples(times.collect()).median()
+}
+
+/// For each country, how many times longer counting its places takes the first time than later.
+pub fn first_uses(cluster: &Cluster, report: &mut Report) {
+    [Countries, Places]
+        .into_iter()
+        .for_each(|table| cluster.provide(Atoll, table));
+    let count = |id: &str| {
+        format!(
+            "SELECT count(*) FROM places WHERE g <@ (SELECT g FROM countries WHERE id = '{id}')"
+        )
+    };
+    let ratio = |id: &str| {
+        let mut db = cluster.connect_loaded(Atoll);
+        let mut seconds = |id| ask(&mut db, &count(id)).map_or(f64::NAN, |(_, seconds)| seconds);
+        // Another country warms the connection.
+        (0..2).for_each(|_| _ = seconds(if id == "AUT" { "CHE" } else { "AUT" }));
+        seconds(id) / Samples((0..3).map(|_| seconds(id)).collect()).median()
+    };
+    let ids: Vec<String> = cluster.connect(Atoll).column("SELECT id FROM countries");
+    let mut ratios: Vec<_> = ids
+        .iter()
+        .map(|id| (Samples((0..3).map(|_| ratio(id)).collect()).median(), id))
+        .collect();
+    ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (worst, id) = ratios[ratios.len() - 1];
+    let over = ratios.iter().filter(|(ratio, _)| *ratio > 2.0).count();
+    let row = vec![
+        format!("{}×", rounded(ratios[ratios.len() / 2].0)),
+        format!("{}× ({id})", rounded(worst)),
+        over.to_string(),
+        format!("2×: {}", met(over == 0)),
+    ];
+    report.table(
+        "A first use of each country over places, against a repeated one",
+        &["median", "worst", "countries over 2×", "target"],
+        vec![row],
+    );
 }
 
 pub fn run(cluster: &Cluster, report: &mut Report) {

@@ -10,6 +10,9 @@ use crate::report::Report;
 use crate::system::System;
 
 pub fn run(cluster: &Cluster, report: &mut Report) {
+    if cluster.options.workloads.contains(&1) {
+        lookups::first_uses(cluster, report);
+    }
     if !cluster.options.includes(System::Geometry) {
         return;
     }

@@ -49,8 +49,8 @@ pub unsafe extern "C-unwind" fn build(
             // The sort's records have one of a few widths.
             let load = match columns.width(0).max(columns.width(1)) {
                 0 => load::<0>,
-                ..=16 => load::<16>,
-                ..=48 => load::<48>,
+                1..=16 => load::<16>,
+                17..=48 => load::<48>,
                 _ => load::<{ Columns::MOST_BYTES }>,
             };
             let (rows, entries) = load(table, index, info, &buffers);

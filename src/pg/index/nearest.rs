@@ -20,6 +20,8 @@ use crate::rtree::{Leaf, Nearest, Neighbour, RowId, Scope};
 /// The bits of a distance in metres, which order as it does.
 type Distance = u64;
 
+type MeasuredRow = (SmallVec<[Distance; 1]>, RowId, Leaf);
+
 /// After every number.
 const NULL: Distance = Distance::MAX;
 
@@ -28,7 +30,7 @@ pub struct Neighbours {
     /// One for each ORDER BY key, or `None` where all distances are NULL. The tree is walked by
     /// the first, and the others break ties.
     origins: Vec<Option<Origin>>,
-    measured: BinaryHeap<Reverse<(SmallVec<[Distance; 1]>, RowId, Leaf)>>,
+    measured: BinaryHeap<Reverse<MeasuredRow>>,
 }
 
 impl Neighbours {

@@ -18,10 +18,14 @@ use super::catalog::{function_call, function_named, may_execute, operation, oper
 use super::origin::{IndexedCast, Origin, geometry_within, origins};
 use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::nodes::{allocate, list_of, members, tag};
-use crate::pg::query::condition::PLANNERS_CALL;
+
 use crate::pg::query::is_accelerating;
 use crate::pg::value::is_acceptable;
 use crate::pg::version;
+
+/// Marks a cast for [`skip_geography`]. No cast that a user writes has a collation, and unlike a
+/// call's format, it reaches a support function.
+const SKIPS_GEOGRAPHY: Oid = pg_sys::C_COLLATION_OID;
 
 static EARLIER_HOOK: OnceLock<pg_sys::planner_hook_type> = OnceLock::new();
 
@@ -430,13 +434,11 @@ impl Ours {
         // SAFETY: the argument is a `geography`.
         unsafe {
             let call = function_call(self.from_geography, [geography]);
-            (*call.cast::<pg_sys::FuncExpr>()).funcformat = match index {
-                Some(IndexedCast {
-                    skips_geography: true,
-                    ..
-                }) => PLANNERS_CALL,
-                _ => pg_sys::CoercionForm::COERCE_EXPLICIT_CAST,
-            };
+            let own = &mut *call.cast::<pg_sys::FuncExpr>();
+            own.funcformat = pg_sys::CoercionForm::COERCE_EXPLICIT_CAST;
+            if index.is_some_and(|index| index.skips_geography) {
+                own.inputcollid = SKIPS_GEOGRAPHY;
+            }
             call
         }
     }
@@ -453,13 +455,15 @@ pub unsafe fn skip_geography(call: &pg_sys::FuncExpr) -> Option<*mut Node> {
         let geometry = geometry_within(
             members(call.args)
                 .next()
-                .filter(|_| call.funcformat == PLANNERS_CALL)?,
+                .filter(|_| call.inputcollid == SKIPS_GEOGRAPHY)?,
         )?;
         let function = function_named(
             pg_sys::get_func_namespace(call.funcid),
             c"geodetic_from_geometry",
             &[pg_sys::exprType(geometry)],
         )?;
-        Some(function_call(function, [geometry]))
+        let cast = function_call(function, [geometry]);
+(*cast.cast::<pg_sys::FuncExpr>()).funcformat = pg_sys::CoercionForm::COERCE_EXPLICIT_CAST;
+Some(cast)
     }
 }
