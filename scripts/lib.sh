@@ -91,6 +91,8 @@ fetch_server() {
     rm -rf "$folder"
     micromamba create --quiet --yes --prefix "$folder" --override-channels --channel conda-forge \
       "postgresql=$1" >&2
+    # It is built against a glibc that still had this header.
+    echo '#include <locale.h>' >"$folder/include/server/xlocale.h"
     chmod -R a+rX "$folder"
     touch "$folder/complete"
   fi

@@ -132,15 +132,25 @@ sql_function! {
         // starts as zeros and lasts for the partition.
         unsafe {
             let partition: Partition = (*call.info()).context.cast();
-            assert!(pgrx::is_a(partition.cast(), pg_sys::NodeTag::T_WindowObjectData), "only a window can call this");
+            assert!(
+                pgrx::is_a(partition.cast(), pg_sys::NodeTag::T_WindowObjectData),
+                "only a window can call this"
+            );
             let rows = foreign(|| WinGetPartitionRowCount(partition)) as usize;
             let memory = foreign(|| WinGetPartitionLocalMemory(partition, rows * size_of::<u32>()));
             let answers = std::slice::from_raw_parts_mut(memory.cast::<u32>(), rows);
             if answers[0] == UNKNOWN {
-                let found = cluster(partition, rows)?.into_iter().map(|cluster| cluster.map_or(NOISE, |number| number + FIRST_CLUSTER));
-                answers.iter_mut().zip(found).for_each(|(place, answer)| *place = answer);
+                let found = cluster(partition, rows)?
+                    .into_iter()
+                    .map(|cluster| cluster.map_or(NOISE, |number| number + FIRST_CLUSTER));
+                answers
+                    .iter_mut()
+                    .zip(found)
+                    .for_each(|(place, answer)| *place = answer);
             }
-            Ok(answers[WinGetCurrentPosition(partition) as usize].checked_sub(FIRST_CLUSTER).map(|number| number as i32))
+            Ok(answers[WinGetCurrentPosition(partition) as usize]
+                .checked_sub(FIRST_CLUSTER)
+                .map(|number| number as i32))
         }
     }
 }

@@ -29,9 +29,14 @@ sql_function! {
         // memory context and is dropped with it.
         unsafe {
             let mut context = null_mut();
-            assert!(pg_sys::AggCheckCallContext(call.info(), &mut context) != 0, "only an aggregate can pass an internal state");
+            assert!(
+                pg_sys::AggCheckCallContext(call.info(), &mut context) != 0,
+                "only an aggregate can pass an internal state"
+            );
             let new = || PgMemoryContexts::For(context).leak_and_drop_on_delete(Extent::default());
-            let state = call.nullable(0).map_or_else(new, |earlier| earlier.cast_mut_ptr());
+            let state = call
+                .nullable(0)
+                .map_or_else(new, |earlier| earlier.cast_mut_ptr());
             (*state).add(call.geometry(1)?.view())?;
             Ok(Some(pg_sys::Datum::from(state)))
         }

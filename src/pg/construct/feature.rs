@@ -104,15 +104,32 @@ fn take_apart(call: Call) -> Result<(Option<pg_sys::Datum>, usize, String)> {
 sql_function! {
     fn atoll_as_feature(call) {
         let (shape, place, json) = take_apart(call)?;
-        let style = GeoJsonStyle { places: call.get(2), has_bbox: false, crs: Crs::Omitted };
+        let style = GeoJsonStyle {
+            places: call.get(2),
+            has_bbox: false,
+            crs: Crs::Omitted,
+        };
         // SAFETY: the column is a `geodetic`.
-        let geometry = shape.map(|shape| to_geojson(&unsafe { detoast(shape) }?.view(), style)).transpose()?;
+        let geometry = shape
+            .map(|shape| to_geojson(&unsafe { detoast(shape) }?.view(), style))
+            .transpose()?;
         let members = serde_json::Deserializer::from_str(&json).deserialize_map(Members);
-        let mut members = members.map_err(|failure| Error::new(SqlState::INVALID_TEXT, format!("the row is not valid JSON: {failure}")))?;
+        let mut members = members.map_err(|failure| {
+            Error::new(
+                SqlState::INVALID_TEXT,
+                format!("the row is not valid JSON: {failure}"),
+            )
+        })?;
         members.remove(place);
-        let properties: Vec<_> = members.iter().map(|(name, value)| format!("{name}: {value}")).collect();
+        let properties: Vec<_> = members
+            .iter()
+            .map(|(name, value)| format!("{name}: {value}"))
+            .collect();
         let properties = properties.join(if call.get(3) { ",\n " } else { ", " });
-        let feature = format!(r#"{{"type": "Feature", "geometry": {}, "properties": {{{properties}}}}}"#, geometry.as_deref().unwrap_or("null"));
+        let feature = format!(
+            r#"{{"type": "Feature", "geometry": {}, "properties": {{{properties}}}}}"#,
+            geometry.as_deref().unwrap_or("null")
+        );
         Ok(varlena_of(from_utf8(&feature)))
     }
 }

@@ -32,15 +32,43 @@ fn buffer(call: Call, style: Style) -> Result<Value> {
 }
 
 sql_function! {
-    fn atoll_intersection(call) { combine(call, Operation::Intersection) }
-    fn atoll_union(call) { combine(call, Operation::Union) }
-    fn atoll_difference(call) { combine(call, Operation::Difference) }
-    fn atoll_symmetric_difference(call) { combine(call, Operation::SymmetricDifference) }
-    fn atoll_union_of_array(call) { of_array(call, construct::union_of) }
-    fn atoll_finish_union(call) { finish_aggregate(call, construct::union_of) }
-    fn atoll_unary_union(call) { construct::union_of(&[call.geometry(0)?.view()]) }
-    fn atoll_make_valid(call) { construct::make_valid(call.geometry(0)?.view()) }
-    fn atoll_buffer(call) { buffer(call, Style::DEFAULT) }
-    fn atoll_buffer_with_segments(call) { buffer(call, Style { quad_segs: call.get(2), ..Style::DEFAULT }) }
-    fn atoll_buffer_with_style(call) { buffer(call, Style::parse(&call.word(2))?) }
+    fn atoll_intersection(call) {
+        combine(call, Operation::Intersection)
+    }
+    fn atoll_union(call) {
+        combine(call, Operation::Union)
+    }
+    fn atoll_difference(call) {
+        combine(call, Operation::Difference)
+    }
+    fn atoll_symmetric_difference(call) {
+        combine(call, Operation::SymmetricDifference)
+    }
+    fn atoll_union_of_array(call) {
+        of_array(call, construct::union_of)
+    }
+    fn atoll_finish_union(call) {
+        finish_aggregate(call, construct::union_of)
+    }
+    fn atoll_unary_union(call) {
+        construct::union_of(&[call.geometry(0)?.view()])
+    }
+    fn atoll_make_valid(call) {
+        construct::make_valid(call.geometry(0)?.view())
+    }
+    fn atoll_buffer(call) {
+        buffer(call, Style::DEFAULT)
+    }
+    fn atoll_buffer_with_segments(call) {
+        buffer(
+            call,
+            Style {
+                quad_segs: call.get(2),
+                ..Style::DEFAULT
+            },
+        )
+    }
+    fn atoll_buffer_with_style(call) {
+        buffer(call, Style::parse(&call.word(2))?)
+    }
 }

@@ -205,7 +205,11 @@ sql_function! {
         let subject = Subject::open(call.get(0))?;
         let buffers = subject.buffers();
         let version = buffers.or_raise(rtree::check_format(&buffers));
-        let columns = info_columns(buffers.or_raise(rtree::summarize(&buffers)), buffers.blocks(), version);
+        let columns = info_columns(
+            buffers.or_raise(rtree::summarize(&buffers)),
+            buffers.blocks(),
+            version,
+        );
         subject.close();
         Ok(record(call, columns))
     }

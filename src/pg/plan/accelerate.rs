@@ -463,7 +463,7 @@ pub unsafe fn skip_geography(call: &pg_sys::FuncExpr) -> Option<*mut Node> {
             &[pg_sys::exprType(geometry)],
         )?;
         let cast = function_call(function, [geometry]);
-(*cast.cast::<pg_sys::FuncExpr>()).funcformat = pg_sys::CoercionForm::COERCE_EXPLICIT_CAST;
-Some(cast)
+        (*cast.cast::<pg_sys::FuncExpr>()).funcformat = pg_sys::CoercionForm::COERCE_EXPLICIT_CAST;
+        Some(cast)
     }
 }

@@ -34,7 +34,10 @@ sql_function! {
                 return Ok(false);
             }
             let standard = pg_sys::palloc(size_of::<Standard>()).cast::<Standard>();
-            standard.write(Standard { compute: (*stats).compute_stats, extra_data: (*stats).extra_data });
+            standard.write(Standard {
+                compute: (*stats).compute_stats,
+                extra_data: (*stats).extra_data,
+            });
             (*stats).extra_data = standard.cast();
             (*stats).compute_stats = Some(compute);
             (*stats).minrows *= SAMPLE_FACTOR;

@@ -33,8 +33,11 @@ sql_function! {
                     Some("from_postgis") => skip_geography(&*request.fcall),
                     _ => None,
                 }
-} else { None } };
-// A null pointer, not an SQL NULL, says that there is no answer.
+            } else {
+                None
+            }
+        };
+        // A null pointer, not an SQL NULL, says that there is no answer.
         Ok(pg_sys::Datum::from(answer.unwrap_or(null_mut())))
     }
 }

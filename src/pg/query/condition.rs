@@ -220,7 +220,9 @@ sql_function! {
     }
 
     fn atoll_condition_of_test(call) {
-        let words: Vec<_> = (1..call.count()).map(|position| call.word(position)).collect();
+        let words: Vec<_> = (1..call.count())
+            .map(|position| call.word(position))
+            .collect();
         Test(words.join(" ")).with_shape_of(call)
     }
 
@@ -235,7 +237,11 @@ sql_function! {
     fn atoll_meets_condition(call) {
         let row = call.operand(0)?;
         // SAFETY: the install script declares an `atoll_condition` second.
-        unsafe { with_decoded(call.datum(1), |condition, shape| holds(condition, &row, shape)) }
+        unsafe {
+            with_decoded(call.datum(1), |condition, shape| {
+                holds(condition, &row, shape)
+            })
+        }
     }
 }
 

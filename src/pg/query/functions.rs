@@ -37,19 +37,45 @@ pub fn metres(use_spheroid: bool) -> Metric {
 }
 
 sql_function! {
-    fn atoll_boxes_overlap(call) { test(call, Condition::BoxesOverlap) }
-    fn atoll_intersects(call) { relate(call, Relation::Intersects) }
-    fn atoll_disjoint(call) { relate(call, Relation::Disjoint) }
-    fn atoll_covers(call) { relate(call, Relation::Covers) }
-    fn atoll_covered_by(call) { relate(call, Relation::CoveredBy) }
-    fn atoll_contains(call) { relate(call, Relation::Contains) }
-    fn atoll_within(call) { relate(call, Relation::Within) }
-    fn atoll_contains_properly(call) { relate(call, Relation::ContainsProperly) }
-    fn atoll_within_properly(call) { relate(call, Relation::WithinProperly) }
-    fn atoll_touches(call) { relate(call, Relation::Touches) }
-    fn atoll_equals(call) { relate(call, Relation::Equals) }
-    fn atoll_overlaps(call) { relate(call, Relation::Overlaps) }
-    fn atoll_crosses(call) { relate(call, Relation::Crosses) }
+    fn atoll_boxes_overlap(call) {
+        test(call, Condition::BoxesOverlap)
+    }
+    fn atoll_intersects(call) {
+        relate(call, Relation::Intersects)
+    }
+    fn atoll_disjoint(call) {
+        relate(call, Relation::Disjoint)
+    }
+    fn atoll_covers(call) {
+        relate(call, Relation::Covers)
+    }
+    fn atoll_covered_by(call) {
+        relate(call, Relation::CoveredBy)
+    }
+    fn atoll_contains(call) {
+        relate(call, Relation::Contains)
+    }
+    fn atoll_within(call) {
+        relate(call, Relation::Within)
+    }
+    fn atoll_contains_properly(call) {
+        relate(call, Relation::ContainsProperly)
+    }
+    fn atoll_within_properly(call) {
+        relate(call, Relation::WithinProperly)
+    }
+    fn atoll_touches(call) {
+        relate(call, Relation::Touches)
+    }
+    fn atoll_equals(call) {
+        relate(call, Relation::Equals)
+    }
+    fn atoll_overlaps(call) {
+        relate(call, Relation::Overlaps)
+    }
+    fn atoll_crosses(call) {
+        relate(call, Relation::Crosses)
+    }
 
     fn atoll_relate_pattern(call) {
         relate(call, Relation::Matches(Pattern::parse(&call.word(2))?))
@@ -70,22 +96,42 @@ sql_function! {
     }
 
     fn atoll_within_metres(call) {
-        test(call, Condition::Within(Reach::new(call.get(2), metres(call.get(3)))?))
+        test(
+            call,
+            Condition::Within(Reach::new(call.get(2), metres(call.get(3)))?),
+        )
     }
 
     fn atoll_within_degrees(call) {
-        test(call, Condition::Within(Reach::new(call.get(2), Metric::Degrees)?))
+        test(
+            call,
+            Condition::Within(Reach::new(call.get(2), Metric::Degrees)?),
+        )
     }
 
-    fn atoll_distance(call) { distance(call, metres(call.get(2))) }
-    fn atoll_distance_on_sphere(call) { distance(call, Metric::Sphere) }
-    fn atoll_distance_on_spheroid(call) { distance(call, Metric::Spheroid) }
-    fn atoll_separation(call) { distance(call, Metric::Degrees) }
+    fn atoll_distance(call) {
+        distance(call, metres(call.get(2)))
+    }
+    fn atoll_distance_on_sphere(call) {
+        distance(call, Metric::Sphere)
+    }
+    fn atoll_distance_on_spheroid(call) {
+        distance(call, Metric::Spheroid)
+    }
+    fn atoll_separation(call) {
+        distance(call, Metric::Degrees)
+    }
 
     fn atoll_closest_point(call) {
         let (a, b) = (call.operand(0)?, call.operand(1)?);
-        let point = measure::closest_points(a.window()?.shape(), b.window()?.shape(), metres(call.get(2)));
-        let value = point.map(|[at, _]| Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid()));
+        let point = measure::closest_points(
+            a.window()?.shape(),
+            b.window()?.shape(),
+            metres(call.get(2)),
+        );
+        let value = point.map(|[at, _]| {
+            Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid())
+        });
         value.transpose()
     }
 

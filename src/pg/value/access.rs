@@ -95,18 +95,26 @@ sql_function! {
         }
         let whole = call.geometry(0)?;
         let member = whole.view().whole()?.members().nth(number - 1);
-        Ok(member.map(|member| compose::part(&header, member)).transpose()?.into_datum())
+        Ok(member
+            .map(|member| compose::part(&header, member))
+            .transpose()?
+            .into_datum())
     }
 
     fn atoll_exterior_ring(call) {
         of_kind(call, Kind::Polygon, |whole, polygon| {
             let shell = polygon.paths().next();
-            Some(compose::ring_as_line(whole, shell.map(|shell| shell.coordinates)))
+            Some(compose::ring_as_line(
+                whole,
+                shell.map(|shell| shell.coordinates),
+            ))
         })
     }
 
     fn atoll_num_interior_rings(call) {
-        of_kind(call, Kind::Polygon, |_, polygon| Some(Ok(polygon.count().saturating_sub(1) as i32)))
+        of_kind(call, Kind::Polygon, |_, polygon| {
+            Some(Ok(polygon.count().saturating_sub(1) as i32))
+        })
     }
 
     fn atoll_interior_ring_n(call) {
@@ -123,25 +131,41 @@ sql_function! {
                 from_end @ ..0 => line.len().checked_add_signed(from_end)?,
                 _ => number(call).filter(|number| *number <= line.len())? - 1,
             };
-            Some(Value::point(line.vertex(index), whole.ordinates(), whole.srid()))
+            Some(Value::point(
+                line.vertex(index),
+                whole.ordinates(),
+                whole.srid(),
+            ))
         })
     }
 
-    fn atoll_dump(call) { dump(call, compose::dump) }
-    fn atoll_dump_points(call) { dump(call, compose::dump_points) }
-    fn atoll_dump_rings(call) { dump(call, compose::dump_rings) }
+    fn atoll_dump(call) {
+        dump(call, compose::dump)
+    }
+    fn atoll_dump_points(call) {
+        dump(call, compose::dump_points)
+    }
+    fn atoll_dump_rings(call) {
+        dump(call, compose::dump_rings)
+    }
 
     fn atoll_start_point(call) {
         let (value, mut first) = (call.geometry(0)?, None);
         let view = value.view();
         view.for_each_path(|path| first = first.or(Some(path.coordinates.vertex(0))))?;
-        first.map(|vertex| Value::point(vertex, view.ordinates(), view.srid())).transpose()
+        first
+            .map(|vertex| Value::point(vertex, view.ordinates(), view.srid()))
+            .transpose()
     }
 
     fn atoll_end_point(call) {
         of_kind(call, Kind::LineString, |whole, line| {
             let line = line.paths().next()?.coordinates;
-            Some(Value::point(line.vertex(line.len() - 1), whole.ordinates(), whole.srid()))
+            Some(Value::point(
+                line.vertex(line.len() - 1),
+                whole.ordinates(),
+                whole.srid(),
+            ))
         })
     }
 
@@ -154,7 +178,12 @@ sql_function! {
 
     fn atoll_kind_in_capitals(call) {
         let header = call.header(0)?;
-        Ok(header.kind().name().to_ascii_uppercase() + if header.ordinates() == Ordinates::XYM { "M" } else { "" })
+        Ok(header.kind().name().to_ascii_uppercase()
+            + if header.ordinates() == Ordinates::XYM {
+                "M"
+            } else {
+                ""
+            })
     }
 
     fn atoll_is_collection(call) {

@@ -39,8 +39,12 @@ sql_function! {
             assert!(is_aggregate, "only an aggregate can pass an internal state");
             let state: *mut State = call.nullable(0).map_or_else(
                 || {
-                    let new = pg_sys::MemoryContextAlloc(context, size_of::<State>()).cast::<State>();
-                    new.write(State { values: null_mut(), size: Size::default() });
+                    let new =
+                        pg_sys::MemoryContextAlloc(context, size_of::<State>()).cast::<State>();
+                    new.write(State {
+                        values: null_mut(),
+                        size: Size::default(),
+                    });
                     new
                 },
                 |earlier| earlier.cast_mut_ptr(),

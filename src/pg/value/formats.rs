@@ -90,11 +90,14 @@ sql_function! {
     }
 
     fn atoll_input_error(call) {
-        let outcome = to_utf8(&call.bytes(0)).and_then(|text| formats::parse_text(text, Options::default()));
+        let outcome =
+            to_utf8(&call.bytes(0)).and_then(|text| formats::parse_text(text, Options::default()));
         take_misreading();
         match outcome {
             Err(error) if error.state == SqlState::OUT_OF_MEMORY => Err(error),
-            outcome => Ok(outcome.err().map(|error| varlena_of(wording(&error.message).as_bytes()))),
+            outcome => Ok(outcome
+                .err()
+                .map(|error| varlena_of(wording(&error.message).as_bytes()))),
         }
     }
 
@@ -153,7 +156,9 @@ sql_function! {
             has_bbox: bits & 1 != 0,
             crs: chosen.map_or(Crs::Omitted, |(_, crs)| crs),
         };
-        Ok(varlena_of(write::to_geojson(&call.geometry(0)?.view(), style)?.as_bytes()))
+        Ok(varlena_of(
+            write::to_geojson(&call.geometry(0)?.view(), style)?.as_bytes(),
+        ))
     }
 
     fn atoll_to_json(call) {

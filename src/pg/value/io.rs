@@ -41,7 +41,9 @@ fn ewkb(call: Call) -> Result<Vec<u8>> {
 
 sql_function! {
     fn atoll_in(call) {
-        parse(call).map(Some).or_else(|error| save_softly(call, error).map(|()| None))
+        parse(call)
+            .map(Some)
+            .or_else(|error| save_softly(call, error).map(|()| None))
     }
 
     fn atoll_out(call) {
@@ -68,7 +70,9 @@ sql_function! {
 
     fn atoll_typmod_in(call) {
         let array = call.get::<Array<&CStr>>(0);
-        let words = array.iter().map(|word| to_utf8(word.unwrap_or_default().to_bytes()));
+        let words = array
+            .iter()
+            .map(|word| to_utf8(word.unwrap_or_default().to_bytes()));
         Typmod::parse(&words.collect::<Result<Vec<_>>>()?).map(Typmod::pack)
     }
 

@@ -130,11 +130,17 @@ sql_function! {
     }
 
     fn atoll_make_polygon(call) {
-        let holes = (call.count() > 1).then(|| elements(call, 1)).into_iter().flatten();
+        let holes = (call.count() > 1)
+            .then(|| elements(call, 1))
+            .into_iter()
+            .flatten();
         if let Some(index) = holes.clone().position(|hole| hole.is_none()) {
-            return Err(Error::new(SqlState::NULL_NOT_ALLOWED, "a polygon's hole cannot be NULL")
-                .with_detail(format!("In element {} of the array.", index + 1))
-                .with_hint("Leave NULLs out with array_remove(holes, NULL)."));
+            return Err(Error::new(
+                SqlState::NULL_NOT_ALLOWED,
+                "a polygon's hole cannot be NULL",
+            )
+            .with_detail(format!("In element {} of the array.", index + 1))
+            .with_hint("Leave NULLs out with array_remove(holes, NULL)."));
         }
         let rings = std::iter::once(call.datum(0)).chain(holes.flatten());
         // SAFETY: the arguments are a `geodetic` and a `geodetic[]`.

@@ -194,8 +194,13 @@ sql_function! {
 
     fn atoll_accepts_shape(call) {
         // SAFETY: the argument is a varlena.
-        let bytes = unsafe { Toasted::of(call.datum(0)) }.is_none().then(|| call.bytes(0));
-        if bytes.as_ref().is_some_and(|bytes| LAST_ACCEPTED.with_borrow(|last| **bytes == **last)) {
+        let bytes = unsafe { Toasted::of(call.datum(0)) }
+            .is_none()
+            .then(|| call.bytes(0));
+        if bytes
+            .as_ref()
+            .is_some_and(|bytes| LAST_ACCEPTED.with_borrow(|last| **bytes == **last))
+        {
             return Ok(true);
         }
         let is_accepted = unless_refused(from_postgis(call))?.is_some();
@@ -215,14 +220,26 @@ sql_function! {
 
     fn atoll_to_postgis(call) {
         if call.header(0)?.is_marked() {
-            return Err(Error::new(SqlState::INVALID_PARAMETER, "PostGIS cannot say which side of the globe the polygon encloses")
-                .with_detail("A ring encloses the larger side, and would be read as the smaller.")
-                .with_hint("For a flat map, use ST_GeomFromWKB(geodetic_flat_wkb(g), 4326)."));
+            return Err(Error::new(
+                SqlState::INVALID_PARAMETER,
+                "PostGIS cannot say which side of the globe the polygon encloses",
+            )
+            .with_detail("A ring encloses the larger side, and would be read as the smaller.")
+            .with_hint("For a flat map, use ST_GeomFromWKB(geodetic_flat_wkb(g), 4326)."));
         }
-        let mut ewkb = to_wkb(&call.geometry(0)?.view(), Dialect::Extended, ByteOrder::Little)?;
+        let mut ewkb = to_wkb(
+            &call.geometry(0)?.view(),
+            Dialect::Extended,
+            ByteOrder::Little,
+        )?;
         let len = ewkb.len() as i32;
         memory::push(&mut ewkb, 0);
-        let mut buffer = pg_sys::StringInfoData { data: ewkb.as_mut_ptr().cast(), len, maxlen: len + 1, cursor: 0 };
+        let mut buffer = pg_sys::StringInfoData {
+            data: ewkb.as_mut_ptr().cast(),
+            len,
+            maxlen: len + 1,
+            cursor: 0,
+        };
         let (input, parameter) = helper(call, true);
         // SAFETY: the helper is the input function of the result's type, and only reads the buffer.
         Ok(unsafe { pg_sys::ReceiveFunctionCall(input, &mut buffer, parameter, -1) })
