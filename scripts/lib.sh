@@ -81,19 +81,23 @@ need_pip() {
 }
 
 # Debian has one version of PostgreSQL. conda-forge has the others, with their headers.
+install_conda_server() {
+  have micromamba || die "PG=$PG needs micromamba; or name a server of that version in PG_CONFIG"
+  micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge \
+    "postgresql=$PG" >&2
+  chmod -R a+rX "$1"
+}
+
 fetch_server() {
-  local folder=$work/postgresql-$1
-  [[ $1 =~ ^1[5-8]$ ]] || die "PG is 15 to 18; name any other server in PG_CONFIG"
+  local folder=$work/postgresql-$PG
+  [[ $PG =~ ^1[5-8]$ ]] || die "PG is 15 to 18; name any other server in PG_CONFIG"
   if [ ! -f "$folder/complete" ]; then
-    have micromamba || die "PG=$1 needs micromamba; or name a server of that version in PG_CONFIG"
     make_own_folder "$work"
-    say "fetching PostgreSQL $1 from conda-forge"
+    say "fetching PostgreSQL $PG from conda-forge"
     rm -rf "$folder"
-    micromamba create --quiet --yes --prefix "$folder" --override-channels --channel conda-forge \
-      "postgresql=$1" >&2
+    install_conda_server "$folder"
     # It is built against a glibc that still had this header.
     echo '#include <locale.h>' >"$folder/include/server/xlocale.h"
-    chmod -R a+rX "$folder"
     touch "$folder/complete"
   fi
   PG_CONFIG=$folder/bin/pg_config
@@ -103,7 +107,7 @@ fetch_server() {
 # build goes, and `stage` to its private copy.
 find_server() {
   if [ -n "${PG:-}" ]; then
-    fetch_server "$PG"
+    fetch_server
   elif [ -z "${PG_CONFIG:-}" ]; then
     need_commands pg_config libpq-dev
     PG_CONFIG=pg_config

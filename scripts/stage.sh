@@ -12,11 +12,16 @@ make_own_folder "$work"
 
 copy_server() {
   local folder
-  for folder in "$bindir" "$pkglibdir" "$sharedir"; do
-    mkdir -p "$stage/root$folder"
-    tar -C "$folder" --exclude=./bitcode --exclude=./man -c . |
-      tar -C "$stage/root$folder" --no-same-owner -x
-  done
+  if [ -n "${PG:-}" ]; then
+    # conda-forge's build has its folder written into it, so a copy would read the original's files.
+    install_conda_server "$stage/root${bindir%/bin}"
+  else
+    for folder in "$bindir" "$pkglibdir" "$sharedir"; do
+      mkdir -p "$stage/root$folder"
+      tar -C "$folder" --exclude=./bitcode --exclude=./man -c . |
+        tar -C "$stage/root$folder" --no-same-owner -x
+    done
+  fi
   chmod -R a+rX "$stage/root"
   ln -s "root$bindir" "$stage/bin"
   ln -s "root$pkglibdir" "$stage/lib"

@@ -96,6 +96,9 @@ fn the_debian_package_runs_the_readmes_first_query() {
 /// A clone must be compiled anew, so the quick form installs from the checkout instead.
 #[test]
 fn make_install_runs_the_readmes_first_query() {
+    if std::env::var_os("PG").is_some_and(|version| !version.is_empty()) {
+        return support::skip("a copy of conda-forge's server reads the original's files");
+    }
     let bare = BareServer::new("install");
     if support::soak() || std::env::var_os("CI").is_some() {
         let clone = bare.0.join("clone");
