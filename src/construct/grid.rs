@@ -60,7 +60,11 @@ fn halve(cell: &mut [[f64; 2]; 2], bit: usize, is_upper: impl FnOnce(usize, f64)
     let range = &mut cell[bit % 2];
     let middle = (range[0] + range[1]) / 2.0;
     let is_upper = is_upper(bit % 2, middle);
-    range[usize::from(!is_upper)] = middle;
+    // With no branch and no store at a computed place, since the bits are as good as random.
+    *range = [
+        std::hint::select_unpredictable(is_upper, middle, range[0]),
+        std::hint::select_unpredictable(is_upper, range[1], middle),
+    ];
     is_upper
 }
 
@@ -85,7 +89,7 @@ pub fn geohash(value: Geometry, length: i32) -> Result<Option<String>> {
         },
         (south + north) / 2.0,
     ];
-    let (mut cell, mut text) = (WORLD, String::new());
+    let (mut cell, mut text) = (WORLD, String::with_capacity(LONGEST_GEOHASH));
     for digit in 0..if length > 0 {
         length.min(1000) as usize
     } else {

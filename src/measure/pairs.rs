@@ -4,7 +4,7 @@
 //! edges, each place once, and cells that cannot beat the best pair are left out. The least found
 //! is within a millimetre of the true one.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::distance::Metric;
 use super::spheroid::{self, RADII};
@@ -126,7 +126,7 @@ impl NearestPair {
         let mut best = None;
         for own in [small, 1 - small] {
             let (shape, other) = (shapes[own], shapes[1 - own]);
-            search.try_vertices([shape, other], Node::default(), &mut HashSet::new());
+            search.try_vertices([shape, other], Node::default(), &mut FxHashSet::default());
             let is_done = search.is_done();
             if let Some(mut pair) = search.pair.take() {
                 pair.rotate_left(own);
@@ -177,7 +177,7 @@ impl NearestPair {
         &mut self,
         [shape, other]: [&Shape; 2],
         node: Node,
-        seen: &mut HashSet<[u64; 3]>,
+        seen: &mut FxHashSet<[u64; 3]>,
     ) {
         if let Some(run) = node.run() {
             for &vertex in run.rays {

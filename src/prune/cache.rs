@@ -5,13 +5,14 @@
 //! job has use for it, or if preparing it again would mean reading a large value whole. So lookups
 //! leave memory flat, however many shapes they visit.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::window::Window;
 
 /// The shelf for windows on trial, if that is at most half of the budget.
-const TRIAL_BYTES: usize = 6 << 20;
+const TRIAL_BYTES: usize = 8 << 20;
 /// Preparing anything larger from all its bytes takes long enough to be worth keeping.
 const QUICK_BYTES: usize = 64 << 10;
 /// A transaction that has judged so many rows is a long job.
@@ -37,7 +38,7 @@ impl Entry {
 
 #[derive(Default)]
 struct Shelf {
-    entries: HashMap<Key, Entry>,
+    entries: FxHashMap<Key, Entry>,
     bytes: usize,
 }
 

@@ -21,6 +21,9 @@ const LEAST_PROBES: usize = 3;
 /// How many clusters of one side a join estimate tries against the other.
 const JOIN_PROBES: usize = 64;
 
+/// About 300 km.
+const LARGE_ROW: f64 = 0.05;
+
 /// Rows taken to be spread evenly over a disc. Lengths are chords.
 #[derive(Clone, Copy, Debug)]
 struct Cluster {
@@ -87,17 +90,25 @@ impl Summary {
         Self::new(clusters.collect())
     }
 
-    /// The clusters whose rows may come within `circle`.
-    fn near(&self, circle: Circle) -> impl Iterator<Item = &Cluster> {
-        let meets = move |center: Vec3, chord: f64| {
-            (center - circle.center).norm_squared() <= (chord + circle.chord).powi(2)
+    /// The clusters whose rows may come within `circle`: all, or one in every `stride`.
+    fn near(&self, circle: Circle, stride: usize) -> impl Iterator<Item = &Cluster> {
+        let meets = move |c: &&Cluster| {
+            (c.disc.center - circle.center).norm_squared()
+                <= (c.disc.chord + c.row_radius + circle.chord).powi(2)
         };
-        let bounds = circle.bounds();
-        let blocks = self.blocks.iter().zip(self.clusters.chunks(BLOCK));
+        self.blocks_near(circle)
+            .flat_map(move |clusters| clusters.iter().step_by(stride))
+            .filter(meets)
+    }
+
+    fn blocks_near(&self, circle: Circle) -> impl Iterator<Item = &[Cluster]> {
+        let (bounds, blocks) = (
+            circle.bounds(),
+            self.blocks.iter().zip(self.clusters.chunks(BLOCK)),
+        );
         blocks
             .filter(move |(block, _)| block.overlaps(&bounds))
-            .flat_map(|(_, clusters)| clusters)
-            .filter(move |c| meets(c.disc.center, c.disc.chord + c.row_radius))
+            .map(|(_, clusters)| clusters)
     }
 
     /// The share of rows that meet `condition`, which has the window first.
@@ -120,7 +131,7 @@ impl Summary {
             chord: (whole.chord + by).min(2.0),
             ..whole
         };
-        let near: Vec<_> = self.near(grown(reach)).collect();
+        let near: Vec<_> = self.near(grown(reach), 1).collect();
         let stride = near.len().div_ceil(PROBES).max(1);
         let probes = (PROBES / near.len().max(1)).clamp(1, MAX_PROBES_IN_CLUSTER);
         let matches = Matcher::new(condition, window, whole.chord);
@@ -153,8 +164,19 @@ impl Summary {
         let stride = self.clusters.len().div_ceil(JOIN_PROBES).max(1);
         let shares = self.clusters.iter().step_by(stride).map(|own| {
             let chord = 2.0 * (reach + own.row_radius + own.disc.chord);
-            let near = other.near(Circle { chord, ..own.disc });
+            let circle = Circle { chord, ..own.disc };
+            // Rows as large as countries are near most clusters, and a sample of those will do.
+            let stride = (other.blocks_near(circle).count() / 4)
+                .clamp(1, BLOCK / 2)
+                .next_power_of_two();
+            let stride = if own.row_radius + reach > LARGE_ROW {
+                stride
+            } else {
+                1
+            };
+            let near = other.near(circle, stride);
             own.share
+                * stride as f64
                 * near
                     .map(|theirs| theirs.share * chance_of_meeting(own, theirs, reach))
                     .sum::<f64>()

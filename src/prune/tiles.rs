@@ -167,13 +167,13 @@ impl Square {
         };
         let center = unit([0.5, 0.5]);
         let corners = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]];
-        let farthest = corners.map(|corner| (unit(corner) - center).norm_squared());
+        let farthest = corners
+            .iter()
+            .map(|&corner| (unit(corner) - center).norm_squared());
         let Vec3 { x: u, y: v, z: w } = center;
         Circle {
             center: [Vec3::new(w, u, v), Vec3::new(v, w, u), center][face / 2],
-            chord: farthest.into_iter().fold(0.0, f64::max).sqrt()
-                + side * OVERHANG
-                + ROUNDING_MARGIN,
+            chord: farthest.fold(0.0, f64::max).sqrt() + side * OVERHANG + ROUNDING_MARGIN,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::sphere::{Box3, Circle, LonLat, Ray};
 
 /// `auto` pays for interior circles after this many candidates: more, the more vertices.
 const CANDIDATES_BEFORE_CIRCLES: [usize; 2] = [64, 2048];
-const VERTICES_FOR_CANDIDATE: usize = 4;
+const CANDIDATES_FOR_VERTEX: usize = 2;
 /// A larger shape's own cells settle candidates as fast, and it need not be read whole for them.
 const MOST_VERTICES_FOR_CIRCLES: usize = 16_384;
 /// With more voids in a circle, testing each candidate against each of their boxes is too slow.
@@ -137,7 +137,7 @@ impl Window {
         self.candidates
             .set(self.candidates.get().saturating_add(candidates));
         let [least, most] = CANDIDATES_BEFORE_CIRCLES;
-        let wait = (self.shape.vertex_count() / VERTICES_FOR_CANDIDATE).clamp(least, most);
+        let wait = (self.shape.vertex_count() * CANDIDATES_FOR_VERTEX).clamp(least, most);
         let is_time = self.shape.has_rings()
             && self.shape.vertex_count() <= MOST_VERTICES_FOR_CIRCLES
             && self.candidates.get() > wait;

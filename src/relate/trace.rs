@@ -152,7 +152,9 @@ impl<'a> Trace<'a> {
         let any =
             |test: fn(Element) -> bool| self.own(events).any(|event| test(event.strand.element));
         let is_all_round = |is_area| {
-            self.is_all_round(is_area, &self.left, Bearing::Left, events)
+            self.left.is_area() == is_area
+                && self.right.is_area() == is_area
+                && self.is_all_round(is_area, &self.left, Bearing::Left, events)
                 && self.is_all_round(is_area, &self.right, Bearing::Right, events)
         };
         let is_collapsed = || {
@@ -176,9 +178,6 @@ impl<'a> Trace<'a> {
 
     /// Sweeps one side of the station from ahead to behind, to see if every sector is area, or none.
     fn is_all_round(&self, is_area: bool, ahead: &Rings, side: Bearing, events: &[Event]) -> bool {
-        if ahead.is_area() != is_area {
-            return false;
-        }
         let on_side = |event: &&Event| event.bearing == side && event.strand.element.is_ring();
         let mut spokes: SmallVec<[&Event; 4]> = self.own(events).filter(on_side).collect();
         let turn = |a: &Event, b: &Event| {

@@ -1,6 +1,8 @@
 //! Which child of an inner page takes a new entry, after the revised R*-tree of Beckmann and
 //! Seeger.
 
+use smallvec::SmallVec;
+
 use super::entry::RowId;
 use super::extent::{around, margin, overlap};
 use super::node::Node;
@@ -13,7 +15,8 @@ const SHORTLIST: usize = 6;
 
 /// Of two children, the one that would grow less, or else the second.
 pub fn between(node: &Node, [first, second]: [usize; 2], wanted: (&Box3, &[u8])) -> usize {
-    let growth = growth_of_each(node, wanted);
+    let mut growth = [0.0; MOST_CHILDREN];
+    add_growth(&mut growth[..node.header.count], node, wanted);
     if growth[first] < growth[second] {
         first
     } else {
@@ -21,12 +24,10 @@ pub fn between(node: &Node, [first, second]: [usize; 2], wanted: (&Box3, &[u8]))
     }
 }
 
-/// How much each child's margin would have to grow to cover a box and its keys.
+/// Adds how much each child's margin would have to grow to cover a box and its keys.
 #[inline]
-fn growth_of_each(node: &Node, (wanted, keys): (&Box3, &[u8])) -> [f32; MOST_CHILDREN] {
+fn add_growth(growth: &mut [f32], node: &Node, (wanted, keys): (&Box3, &[u8])) {
     let boxes = node.boxes();
-    let mut all = [0.0f32; MOST_CHILDREN];
-    let growth = &mut all[..node.header.count];
     let positive = |value: f32| if value > 0.0 { value } else { 0.0 };
     for axis in 0..3 {
         for ((growth, min), max) in growth.iter_mut().zip(boxes.min[axis]).zip(boxes.max[axis]) {
@@ -48,26 +49,32 @@ fn growth_of_each(node: &Node, (wanted, keys): (&Box3, &[u8])) -> [f32; MOST_CHI
             }
         }
     }
-
-    all
 }
 
 /// The slot of the smallest child that covers `wanted`, or else of one that can grow to cover it
 /// with little new overlap.
 pub fn child(node: &Node, (wanted, keys): (&Box3, &[u8]), row: RowId) -> usize {
-    let (columns, mut growth) = (node.header.columns, growth_of_each(node, (wanted, keys)));
+    let (columns, mut growth) = (node.header.columns, [0.0; MOST_CHILDREN]);
     let growth = &mut growth[..node.header.count];
+    add_growth(growth, node, (wanted, keys));
     // Equal boxes are drawn by lot, or equal rows would all go to one child, and the room that
     // VACUUM makes in the others would never be used. A table block's rows draw the same lot.
     let lot = |slot| {
         (node.target(slot).block ^ row.block.wrapping_mul(0x85EB_CA6B)).wrapping_mul(0x9E37_79B1)
     };
-    let covering = growth
-        .iter()
-        .enumerate()
-        .filter(|&(_, &growth)| growth == 0.0);
+    // Few children cover it, and a group is tested at once.
+    let mut covering = SmallVec::<[usize; 16]>::new();
+    for (group, own) in growth.chunks(16).enumerate() {
+        if own.iter().fold(false, |any, &growth| any | (growth == 0.0)) {
+            covering.extend(
+                (0..own.len())
+                    .filter(|&lane| own[lane] == 0.0)
+                    .map(|lane| 16 * group + lane),
+            );
+        }
+    }
     covering
-        .map(|(slot, _)| slot)
+        .into_iter()
         .min_by_key(|&slot| (margin(&node.entry(slot).extent).to_bits(), lot(slot)))
         .or_else(|| {
             // Boxes overlap by right where their keys differ.

@@ -58,12 +58,13 @@ impl Layout {
 
     #[inline]
     fn of(tree: Tree, level: u8, columns: Columns) -> Self {
-        let width = columns.width(level);
-        Self::new(
-            coordinates(tree, level),
-            if level > 0 { 4 } else { 6 },
-            width,
-        )
+        // The usual pages' layouts are worked out beforehand, since each takes a division.
+        match (coordinates(tree, level), level, columns.width(level)) {
+            (_, 1.., 0) => const { Self::new(6, 4, 0) },
+            (3, 0, 0) => const { Self::new(3, 6, 0) },
+            (coordinates, 0, width) => Self::new(coordinates, 6, width),
+            (coordinates, _, width) => Self::new(coordinates, 4, width),
+        }
     }
 
     pub(super) fn column(self, number: usize) -> usize {

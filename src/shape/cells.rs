@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::directory::{Link, Reader, Record, Top, is_intact};
 use super::piece::MAX_DEPTH;
 use super::rings::Rings;
+use super::sieve::Sieve;
 use super::slices::Slices;
 use super::strand::Listing;
 use crate::error::Result;
@@ -46,6 +47,7 @@ pub struct Leaf {
     /// Those around the anchor, of the polygons that have an edge here.
     pub rings: Rings,
     pub listings: Vec<Listing>,
+    pub sieve: Sieve,
     rays: Box<[OnceCell<Box<[Ray]>>]>,
 }
 
@@ -80,6 +82,7 @@ impl Content {
             Kind::Fork(..) => usize::from(link.is_apart) * link.place.len(),
             Kind::Leaf(leaf) => {
                 leaf.rings.memory()
+                    + leaf.sieve.memory()
                     + leaf.listings.len() * (size_of::<Listing>() + size_of::<Box<[Ray]>>())
             }
         };
@@ -155,6 +158,7 @@ impl Cells {
             Record::Leaf(anchor, rings, listings) => {
                 let rays = memory::filled(OnceCell::new(), listings.len()).into();
                 Kind::Leaf(Leaf {
+                    sieve: Sieve::new(cell.bounds(), &listings),
                     anchor,
                     rings,
                     listings,

@@ -15,7 +15,7 @@ use super::rings::Rings;
 use super::search::{Runs, arc_bounds};
 use super::strand::{Edge, Run};
 use crate::sphere::reference::heading;
-use crate::sphere::{Arc, Box3, Circle, Plane, Ray, Sign, Vec3, orient};
+use crate::sphere::{Arc, Box3, Circle, Fence, Plane, Ray, Sign, Vec3, orient};
 
 /// The arc between two points that are each moved a little toward the reference point, the first
 /// far more than the second. It passes through no vertex and ends on no edge.
@@ -113,11 +113,11 @@ fn descend<'a>(
                     is_near_cut,
                 };
             }
-            Kind::Fork(normal, children) => {
-                let height = normal.dot(unit);
-                is_near_cut |= height.abs() <= REACH;
-                cell = &children[usize::from(height < 0.0)];
-            }
+            Kind::Fork(normal, [above, below]) => match normal.dot(unit) {
+                height if height > REACH => cell = above,
+                height if height < -REACH => cell = below,
+                height => (cell, is_near_cut) = (if height < 0.0 { below } else { above }, true),
+            },
         }
     }
 }
@@ -191,14 +191,14 @@ impl Shape {
                 Way::new(leaf.anchor, point),
                 Runs::of_leaf(self, content, leaf),
             );
-            for (at, listing) in runs.all() {
+            runs.each_overlapping(&way.bounds, |at, listing| {
                 if listing.strand.element.is_ring()
                     && way.may_meet(&listing.bounds)
                     && way.crosses_oddly(runs.get(at))
                 {
                     rings.toggle(listing.strand);
                 }
-            }
+            });
         }
         rings
     }
@@ -222,11 +222,11 @@ impl Shape {
         let way = Way::new(start, point);
         let mut crossed = Vec::new();
         self.leaves_along(way.arc, &mut |runs| {
-            for (at, listing) in runs.overlapping(&way.bounds) {
+            runs.each_overlapping(&way.bounds, |at, listing| {
                 if way.crosses_oddly(runs.get(at)) {
                     crossed.push((listing.first, listing.strand));
                 }
-            }
+            });
         });
         crossed.sort_unstable();
         crossed.dedup();
@@ -241,9 +241,9 @@ impl Shape {
     pub(crate) fn survey(&self, point: Ray, touched: &mut Vec<Edge>) -> Rings {
         let unit = point.unit();
         let mut inspect = |runs: Runs| {
-            for (at, _) in runs.overlapping(&Box3::between(unit, unit)) {
+            runs.each_overlapping(&Box3::between(unit, unit), |at, _| {
                 touched.extend(runs.get(at).edges().filter(|edge| edge.arc.holds(point)));
-            }
+            });
         };
         let Some(cells) = &self.cells else {
             inspect(Runs::of_outline(self));
@@ -265,37 +265,73 @@ impl Shape {
     /// or a point of the shape may be in it.
     #[inline]
     pub fn side_of(&self, circle: Circle) -> Option<bool> {
-        let (near, center) = (circle.bounds(), Ray(circle.center));
-        let inspect = &mut |runs: Runs| {
-            let meets = |(at, _)| runs.get(at).edges().any(|edge| edge.arc.may_meet(circle));
-            if runs.overlapping(&near).any(meets) {
-                Break(())
-            } else {
-                Continue(())
-            }
-        };
+        let center = Ray(circle.center);
         let Some(cells) = &self.cells else {
-            inspect(Runs::of_outline(self)).continue_value()?;
-            return Some(self.rings_by_reference(center).is_area());
+            return (!may_enter(Runs::of_outline(self), circle))
+                .then(|| self.rings_by_reference(center).is_area());
         };
         // The smallest cell that holds all of the circle.
         let mut cell = &cells.root;
-        while let Kind::Fork(normal, children) = &cells.open(cell).kind
-            && let height = normal.dot(circle.center)
-            && height.abs() > circle.chord + REACH
-        {
-            cell = &children[usize::from(height < 0.0)];
+        while let Kind::Fork(normal, [above, below]) = &cells.open(cell).kind {
+            // Neighbours come together, so branches are quicker here than a computed place.
+            match normal.dot(circle.center) {
+                height if height > circle.chord + REACH => cell = above,
+                height if height < -circle.chord - REACH => cell = below,
+                _ => break,
+            }
         }
         if cells.open(cell).is_covered {
             return Some(true);
         }
-        self.leaves_in((cells, cell), &near, &|_| true, inspect)
-            .continue_value()?;
-        Some(
+        (!self.edge_may_enter(cells, cell, circle)).then(|| {
             self.has_rings()
                 && self
                     .rings_under(cells, cell, center, circle.center)
-                    .is_area(),
-        )
+                    .is_area()
+        })
     }
+
+    fn edge_may_enter(&self, cells: &Cells, cell: &Cell, circle: Circle) -> bool {
+        if let Some(answer) = box_enters(cell.bounds(), circle) {
+            return answer;
+        }
+        let content = cells.open(cell);
+        match &content.kind {
+            Kind::Leaf(leaf) => may_enter(Runs::of_leaf(self, content, leaf), circle),
+            Kind::Fork(normal, children) => {
+                crate::interrupt::check();
+                let height = normal.dot(circle.center);
+                let near = usize::from(height < 0.0);
+                self.edge_may_enter(cells, &children[near], circle)
+                    || (height.abs() <= circle.chord + REACH
+                        && self.edge_may_enter(cells, &children[1 - near], circle))
+            }
+        }
+    }
+}
+
+/// Whether the edges in a box may enter a circle, unless it takes a closer look. A box that meets a
+/// far larger circle is not worth reading its vertices for.
+#[inline]
+fn box_enters(bounds: &Box3, circle: Circle) -> Option<bool> {
+    let squared = (circle.chord + REACH).powi(2);
+    match bounds.gap_squared_to(circle.center) <= squared {
+        true => (bounds.diagonal_squared() < squared).then_some(true),
+        false => Some(false),
+    }
+}
+
+#[inline]
+fn may_enter(runs: Runs, circle: Circle) -> bool {
+    let mut fence = None;
+    let search = runs.visit_overlapping(&circle.bounds(), |at, listing| {
+        let enters = box_enters(&listing.bounds, circle).unwrap_or_else(|| {
+            let fence = fence.get_or_insert_with(|| Fence::around(circle));
+            runs.get(at)
+                .arcs_within(fence)
+                .any(|arc| arc.may_meet(circle))
+        });
+        if enters { Break(()) } else { Continue(()) }
+    });
+    search.is_break()
 }

@@ -10,7 +10,7 @@ use super::piece::THICKNESS;
 use super::prepared::Shape;
 use super::strand::{EDGES_IN_RUN, Edge, Run};
 use crate::memory;
-use crate::sphere::{Arc, Extent, Ray, curve};
+use crate::sphere::{Arc, Box3, Extent, Ray, curve};
 
 /// Among more runs than this, edges are left to the search that copes with combs.
 const MAX_RUNS_NEAR: usize = 16;
@@ -27,6 +27,7 @@ impl LoneEdges {
 
 /// The boxes of a run's edges on a face of the cube, where arcs are straight. They are
 /// widened by more than they are rounded, so edges that come near have boxes that overlap.
+#[derive(Clone, Copy)]
 struct FlatBoxes {
     min: [[f32; EDGES_IN_RUN]; 2],
     max: [[f32; EDGES_IN_RUN]; 2],
@@ -52,6 +53,20 @@ impl FlatBoxes {
             min: from_fn(|i| from_fn(|edge| flat[i][edge].min(flat[i][edge + 1]) - f32::EPSILON)),
             max: from_fn(|i| from_fn(|edge| flat[i][edge].max(flat[i][edge + 1]) + f32::EPSILON)),
         })
+    }
+
+    /// The box around all, in the place of the first.
+    #[inline]
+    fn around(mut self) -> Self {
+        for i in 0..2 {
+            self.min[i][0] = self.min[i]
+                .iter()
+                .fold(f32::INFINITY, |a, &b| if b < a { b } else { a });
+            self.max[i][0] = self.max[i]
+                .iter()
+                .fold(f32::NEG_INFINITY, |a, &b| if b > a { b } else { a });
+        }
+        self
     }
 
     /// A bit for each of these boxes that overlaps the box of `other` at `step`.
@@ -91,13 +106,23 @@ impl Shape {
             let first = edge.vertex - (edge.vertex - course.edges.start) % EDGES_IN_RUN as u32;
             let end = course.edges.end.min(first + EDGES_IN_RUN as u32);
             let rays = &outline.rays()[first as usize..=end as usize];
+            // Unless vertices repeat, the outline has this very run, and its box.
+            let listed = outline
+                .listings_of(course)
+                .get((first - course.edges.start) as usize / EDGES_IN_RUN);
+            let listed = listed
+                .filter(|own| own.first == first && own.vertices() == rays.len())
+                .map(|own| own.bounds);
             let bits = self
-                .lone_edges_of(Run {
-                    strand: edge.strand,
-                    first,
-                    offset: 0,
-                    rays,
-                })
+                .lone_edges_of(
+                    Run {
+                        strand: edge.strand,
+                        first,
+                        offset: 0,
+                        rays,
+                    },
+                    listed,
+                )
                 .unwrap_or(0);
             (first..end).for_each(|vertex| {
                 known[vertex as usize].set(Some(bits >> (vertex - first) & 1 == 1))
@@ -108,25 +133,34 @@ impl Shape {
 
     /// A bit for each lone edge of a run.
     #[inline(never)]
-    fn lone_edges_of(&self, own: Run) -> Option<u16> {
-        let mut extent = Extent::default();
-        own.rays.iter().for_each(|ray| extent.add(ray.unit()));
-        let bounds = extent.hull_bounds();
+    fn lone_edges_of(&self, own: Run, listed: Option<Box3>) -> Option<u16> {
+        let bounds = listed.unwrap_or_else(|| {
+            let mut extent = Extent::default();
+            own.rays.iter().for_each(|ray| extent.add(ray.unit()));
+            extent.hull_bounds()
+        });
         let axis = curve::greatest_axis(bounds.centre().map(f32::abs));
         let flatten = |run: Run| FlatBoxes::of(run.rays, axis, bounds.centre()[axis]);
         let own_boxes = flatten(own)?;
-        let mut lone = (own.edges().enumerate()).fold(0, |bits, (step, edge)| {
-            bits | u16::from(self.leads_on(edge)) << step
-        });
-        let mut runs_near = 0;
+        let mut lone = self.leading_on(own)?;
+        let (around, mut runs_near) = (own_boxes.around(), 0);
         let rule_out = |run: Run| {
             runs_near += 1;
-            let Some(boxes) = flatten(run).filter(|_| runs_near <= MAX_RUNS_NEAR) else {
+            let is_own = run.first == own.first && run.rays.len() == own.rays.len();
+            let boxes = if is_own {
+                Some(own_boxes)
+            } else {
+                flatten(run)
+            };
+            let Some(boxes) = boxes.filter(|_| runs_near <= MAX_RUNS_NEAR) else {
                 return Break(());
             };
-            for (step, edge) in run.edges().enumerate() {
+            let mut steps = boxes.overlapping(&around, 0) & ((1 << run.edges().len()) - 1);
+            while steps != 0 {
+                let step = steps.trailing_zeros() as usize;
+                steps &= steps - 1;
                 // The bits of this edge and of the two beside it, where they are in the run.
-                let neighbours = match (edge.vertex + 1).checked_sub(own.first) {
+                let neighbours = match (run.first + step as u32 + 1).checked_sub(own.first) {
                     Some(place)
                         if run.strand == own.strand && place as usize <= EDGES_IN_RUN + 1 =>
                     {
@@ -136,11 +170,13 @@ impl Shape {
                 };
                 let mut near = own_boxes.overlapping(&boxes, step) & lone & !neighbours;
                 while near != 0 {
-                    let step = near.trailing_zeros() as usize;
+                    let at = near.trailing_zeros() as usize;
                     near &= near - 1;
-                    let meets = Arc::new(own.rays[step], own.rays[step + 1])
-                        .comes_within(edge.arc, THICKNESS);
-                    lone &= !(u16::from(meets) << step);
+                    let other =
+                        Arc::new(run.rays[step], run.rays[(step + 1).min(run.rays.len() - 1)]);
+                    let meets =
+                        Arc::new(own.rays[at], own.rays[at + 1]).comes_within(other, THICKNESS);
+                    lone &= !(u16::from(meets) << at);
                 }
             }
             Continue(())
@@ -150,17 +186,24 @@ impl Shape {
         Some(lone)
     }
 
-    /// Whether `edge` has two neighbours, and neither folds back along it.
+    /// A bit for each edge of a run that has two neighbours, of which neither folds back along it.
     #[inline]
-    fn leads_on(&self, edge: Edge) -> bool {
-        let Some([before, from, to, after]) = self.with_neighbours(edge) else {
-            return false;
+    fn leading_on(&self, run: Run) -> Option<u16> {
+        let outline = self.outline();
+        let (edges, rays) = (
+            &outline.courses().get(run.strand.number as usize)?.edges,
+            outline.rays(),
+        );
+        let goes_on = |vertex: u32| {
+            edges.start < vertex && vertex < edges.end && {
+                let [a, corner, b] = from_fn(|step| rays[vertex as usize - 1 + step]);
+                !folds_back(a, corner, b)
+            }
         };
-        let folds_back = |corner: Ray, a: Ray, b: Ray| {
-            Arc::new(corner, a).passes_within(b, THICKNESS)
-                || Arc::new(corner, b).passes_within(a, THICKNESS)
-        };
-        !(folds_back(from, before, to) || folds_back(to, from, after))
+        let corners = (0..run.rays.len() as u32).fold(0, |bits, step| {
+            bits | u16::from(goes_on(run.first + step)) << step
+        });
+        Some(corners & corners >> 1)
     }
 
     /// The four vertices of an edge and its neighbours, unless it is first or last in its strand.
@@ -173,4 +216,17 @@ impl Shape {
         (course.strand.element.is_chain() && has_both)
             .then(|| from_fn(|step| outline.rays()[edge.vertex as usize - 1 + step]))
     }
+}
+
+/// Whether one of two edges from a corner comes near the other's far end.
+#[inline]
+fn folds_back(a: Ray, corner: Ray, b: Ray) -> bool {
+    // Most corners are plainly obtuse, between edges far longer than the thickness.
+    let (back, ahead) = (corner.0.cross(a.0), corner.0.cross(b.0));
+    let size = corner.0.taxicab_norm() * (a.0.taxicab_norm() + b.0.taxicab_norm());
+    let is_obtuse =
+        back.dot(ahead) < -100.0 * THICKNESS * size * (back.taxicab_norm() + ahead.taxicab_norm());
+    !is_obtuse
+        && (Arc::new(corner, a).passes_within(b, THICKNESS)
+            || Arc::new(corner, b).passes_within(a, THICKNESS))
 }

@@ -21,6 +21,7 @@ mod piece;
 mod prepared;
 mod rings;
 mod search;
+mod sieve;
 mod slices;
 mod strand;
 

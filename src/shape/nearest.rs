@@ -10,7 +10,7 @@ use super::prepared::Shape;
 use super::search::Runs;
 use super::strand::{Run, Strand};
 use crate::interrupt;
-use crate::sphere::{Box3, Circle, Vec3};
+use crate::sphere::{Box3, Circle, Fence, Vec3};
 
 /// The whole shape, a cell or a run, for searches that choose their own order. An edge may come
 /// under several.
@@ -114,21 +114,31 @@ impl Shape {
 impl Outline {
     /// The chord from the unit vector `point` to one strand's nearest edge.
     pub fn chord_to(&self, course: &Course, point: Vec3) -> f64 {
-        self.listings_of(course).iter().fold(2.0, |limit, listing| {
-            interrupt::check();
-            match listing.bounds.gap_squared_to(point) <= limit * limit {
-                true => chord_to_run(self.run(listing), point, limit),
-                false => limit,
-            }
-        })
+        let listings = self.listings_of(course);
+        let starts = listings
+            .iter()
+            .map(|listing| (self.run(listing).rays[0].unit() - point).norm_squared());
+        listings
+            .iter()
+            .fold(starts.fold(4.0, f64::min).sqrt(), |limit, listing| {
+                interrupt::check();
+                match listing.bounds.gap_squared_to(point) <= limit * limit {
+                    true => chord_to_run(self.run(listing), point, limit),
+                    false => limit,
+                }
+            })
     }
 }
 
 #[inline]
 fn chord_to_run(run: Run, center: Vec3, limit: f64) -> f64 {
-    run.edges().fold(limit, |chord, edge| {
-        match edge.arc.may_meet(Circle { center, chord }) {
-            true => chord.min((edge.arc.nearest(center) - center).norm()),
+    let fence = Fence::around(Circle {
+        center,
+        chord: limit,
+    });
+    run.arcs_within(&fence).fold(limit, |chord, arc| {
+        match arc.may_meet(Circle { center, chord }) {
+            true => chord.min((arc.nearest(center) - center).norm()),
             false => chord,
         }
     })

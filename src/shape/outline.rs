@@ -109,8 +109,13 @@ impl Outline {
     pub(super) fn encloses(&self, course: &Course, point: Ray, unit: Vec3) -> bool {
         let near = Box3::between(unit, unit);
         let mut is_inside = course.holds_reference;
+        // The way leads north, so it passes over whatever lies wholly south of the point.
+        let south = near.min[2];
         for (step, listing) in self.listings_of(course).iter().enumerate() {
             interrupt::check_at(step);
+            if listing.bounds.max[2] < south {
+                continue;
+            }
             let rays = self.run(listing).rays;
             if listing.bounds.overlaps(&near) || listing.bounds.max[2] >= 1.0 {
                 for ends in rays.windows(2) {

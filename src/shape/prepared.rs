@@ -9,6 +9,7 @@ use super::cells::Cells;
 use super::divide::{Grain, divide};
 use super::lone::LoneEdges;
 use super::outline::Outline;
+use super::sieve::{LANES, Sieve};
 use super::slices::{Slices, Source};
 use super::strand::Element;
 use crate::error::Result;
@@ -20,6 +21,8 @@ use crate::{interrupt, memory};
 pub struct Shape {
     /// `None` for a small shape, whose runs are searched one by one.
     pub(super) cells: Option<Box<Cells>>,
+    /// Only for a small shape with more than a few runs.
+    pub(super) sieve: Option<Box<Sieve>>,
     /// Always there unless the value came with a directory.
     pub(super) outline: OnceCell<Outline>,
     pub(super) lone_edges: LoneEdges,
@@ -102,8 +105,16 @@ impl Shape {
             let cells = Cells::new(Slices::of_bytes(directory), layout, Ordinates::XY);
             Box::new(cells.expect("a new directory is sound").0)
         });
+        let sieve = (!is_large && outline.listings.len() > LANES / 2).then(|| {
+            let boxes = outline.listings.iter().map(|listing| &listing.bounds);
+            Box::new(Sieve::new(
+                &boxes.fold(Box3::NOTHING, |all, one| all.union(one)),
+                &outline.listings,
+            ))
+        });
         Self {
             cells,
+            sieve,
             reference_is_in_area: outline.reference_is_in_area(),
             first_vertex: outline.rays().first().copied(),
             vertex_count: outline.rays().len(),
@@ -209,5 +220,6 @@ impl Shape {
             .map_or(0, |cells| size_of::<Cells>() + cells.memory())
             + self.outline.get().map_or(0, Outline::memory)
             + self.lone_edges.memory()
+            + self.sieve.as_deref().map_or(0, Sieve::memory)
     }
 }

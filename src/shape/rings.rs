@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::strand::{Element, Strand};
 
 /// The rings that enclose a place, in order.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Rings(SmallVec<[Strand; 4]>);
 
 impl Rings {
@@ -67,5 +67,13 @@ impl FromIterator<Strand> for Rings {
                 .collect();
         }
         Self(rings)
+    }
+}
+
+impl Clone for Rings {
+    /// A copy of the bytes, where a derived clone would go ring by ring.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
     }
 }

@@ -1,16 +1,17 @@
 //! Finding a shape's edges near an arc or in a box.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 use std::convert::Infallible;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::cells::{Cell, Cells, Content, Kind, Leaf};
-use super::piece::{Piece, REACH, heights_of};
+use super::piece::{Piece, REACH, THICKNESS, heights_of};
 use super::prepared::Shape;
+use super::sieve::LANES;
 use super::strand::{Edge, Listing, Run, Strand};
 use crate::geometry::damaged;
 use crate::interrupt;
-use crate::sphere::{Arc, Box3, Extent, Plane, Sign};
+use crate::sphere::{Arc, Box3, Extent, Plane, Ray, Sign};
 
 /// The runs of one leaf, or all those of a small shape.
 #[derive(Clone, Copy)]
@@ -43,7 +44,7 @@ impl<'a> Runs<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(self, at: usize) -> Run<'a> {
         let listing = &self.listings[at];
         let rays = match (
@@ -66,19 +67,58 @@ impl<'a> Runs<'a> {
         }
     }
 
-    /// The places of the listings whose box overlaps `near`.
-    #[inline]
-    pub fn overlapping(self, near: &Box3) -> impl Iterator<Item = (usize, &'a Listing)> {
-        self.all()
-            .filter(move |(_, listing)| listing.bounds.overlaps(near))
+    /// Visits the listings whose box overlaps `near`, or nearly does, each with its place.
+    #[inline(always)]
+    pub fn visit_overlapping<B>(
+        self,
+        near: &Box3,
+        mut visit: impl FnMut(usize, &'a Listing) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let Some(sieve) = self
+            .leaf
+            .map(|leaf| &leaf.sieve)
+            .or(self.shape.sieve.as_deref())
+        else {
+            return self
+                .all()
+                .filter(|(_, listing)| listing.bounds.overlaps(near))
+                .try_for_each(|(at, listing)| visit(at, listing));
+        };
+        self.count_steps();
+        let wanted = sieve.spread(near);
+        for (group, listings) in self.listings.chunks(LANES).enumerate() {
+            let mut lanes = sieve.overlapping(group, &wanted);
+            while lanes != 0
+                && let lane = lanes.trailing_zeros() as usize / 8
+                && let Some(listing) = listings.get(lane)
+            {
+                visit(group * LANES + lane, listing)?;
+                lanes &= lanes - 1;
+            }
+        }
+        Continue(())
+    }
+
+    /// The same, for a visitor that never stops.
+    #[inline(always)]
+    pub fn each_overlapping(self, near: &Box3, mut visit: impl FnMut(usize, &'a Listing)) {
+        let Continue(()) = self.visit_overlapping(near, |at, listing| {
+            visit(at, listing);
+            Continue::<Infallible>(())
+        });
     }
 
     #[inline]
     pub fn all(self) -> impl Iterator<Item = (usize, &'a Listing)> {
+        self.count_steps();
+        self.listings.iter().enumerate()
+    }
+
+    #[inline]
+    fn count_steps(self) {
         self.shape
             .steps
             .update(|steps| steps + self.listings.len() as u64);
-        self.listings.iter().enumerate()
     }
 }
 
@@ -147,10 +187,10 @@ impl Shape {
         let (start, mut leaves) = (found.len(), 0);
         self.leaves_along(arc, &mut |runs| {
             leaves += 1;
-            for (at, _) in runs
-                .overlapping(&near)
-                .filter(|(_, listing)| wanted(&listing.strand))
-            {
+            runs.each_overlapping(&near, |at, listing| {
+                if !wanted(&listing.strand) {
+                    return;
+                }
                 let run = runs.get(at);
                 let mut last_side = plane.sure_side(run.rays[0]);
                 for edge in run.edges() {
@@ -161,7 +201,7 @@ impl Shape {
                         found.push(edge);
                     }
                 }
-            }
+            });
         });
         if leaves > 1 && found.len() > start + 1 {
             let mut own = found.split_off(start);
@@ -173,10 +213,23 @@ impl Shape {
 
     /// Visits, perhaps more than once, every edge within 1e-13 radians of `arc` and some others.
     pub(crate) fn edges_near(&self, arc: Arc, mut visit: impl FnMut(Edge)) {
-        let near = arc_bounds(arc);
+        let (near, normal) = (arc_bounds(arc), arc.from.0.cross(arc.to.0));
+        let margin = 2.0 * THICKNESS * arc.from.0.taxicab_norm() * arc.to.0.taxicab_norm();
+        let side = |Ray(vertex): Ray| {
+            let (height, margin) = (normal.dot(vertex), margin * vertex.taxicab_norm());
+            i8::from(height > margin) - i8::from(height < -margin)
+        };
         self.leaves_along(arc, &mut |runs| {
-            runs.overlapping(&near)
-                .for_each(|(at, _)| runs.get(at).edges().for_each(&mut visit));
+            runs.each_overlapping(&near, |at, _| {
+                let run = runs.get(at);
+                let mut last_side = side(run.rays[0]);
+                for edge in run.edges() {
+                    let own = side(edge.arc.to);
+                    if std::mem::replace(&mut last_side, own) * own <= 0 {
+                        visit(edge);
+                    }
+                }
+            });
         });
     }
 
@@ -237,19 +290,21 @@ impl Shape {
         (wanted, wanted_leaf): (impl Fn(&Box3) -> bool, impl Fn(&Runs) -> bool),
         mut visit: impl FnMut(Run<'a>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let mut seen: Option<HashSet<u32>> = None;
+        let mut seen: Option<FxHashSet<u32>> = None;
         self.all_leaves_in(near, &wanted, &mut |runs| {
-            if wanted_leaf(&runs) {
-                for (at, listing) in runs.overlapping(near) {
-                    if wanted(&listing.bounds)
-                        && (!listing.is_shared
-                            || seen.get_or_insert_default().insert(listing.first))
-                    {
-                        visit(runs.get(at))?;
-                    }
-                }
+            if !wanted_leaf(&runs) {
+                return Continue(());
             }
-            Continue(())
+            runs.visit_overlapping(near, |at, listing| {
+                let is_due = listing.bounds.overlaps(near)
+                    && wanted(&listing.bounds)
+                    && (!listing.is_shared || seen.get_or_insert_default().insert(listing.first));
+                if is_due {
+                    visit(runs.get(at))
+                } else {
+                    Continue(())
+                }
+            })
         })
     }
 
@@ -295,9 +350,13 @@ impl Shape {
     #[inline]
     pub(crate) fn may_have_edge_in(&self, bounds: &Box3) -> bool {
         let stop_at_run = &mut |runs: Runs| {
-            runs.overlapping(bounds)
-                .next()
-                .map_or(Continue(()), |_| Break(()))
+            runs.visit_overlapping(bounds, |_, listing| {
+                if listing.bounds.overlaps(bounds) {
+                    Break(())
+                } else {
+                    Continue(())
+                }
+            })
         };
         self.all_leaves_in(bounds, &|_| true, stop_at_run)
             .is_break()

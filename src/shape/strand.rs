@@ -1,6 +1,6 @@
 //! The parts of a shape as searches hand them out: strands, their runs, and single edges.
 
-use crate::sphere::{Arc, Box3, Ray};
+use crate::sphere::{Arc, Box3, Fence, Ray};
 
 pub const EDGES_IN_RUN: usize = 8;
 
@@ -79,6 +79,15 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    /// The edges that the fence does not keep out.
+    #[inline]
+    pub(super) fn arcs_within(self, fence: &Fence) -> impl Iterator<Item = Arc> {
+        let mut last = fence.passed_by(self.rays[0].0);
+        self.edges().map(|edge| edge.arc).filter(move |arc| {
+            let own = fence.passed_by(arc.to.0);
+            std::mem::replace(&mut last, own) & own == 0
+        })
+    }
     #[inline]
     pub fn edges(self) -> impl ExactSizeIterator<Item = Edge> + Clone + use<'a> {
         let step = usize::from(self.rays.len() > 1);

@@ -105,13 +105,19 @@ impl Arc {
     /// far below a metre.
     #[inline]
     pub fn passes_within(self, point: Ray, radius: f64) -> bool {
-        let (Ray(a), Ray(b), Ray(p)) = (self.from, self.to, point);
-        let size = a.taxicab_norm() * b.taxicab_norm() * p.taxicab_norm();
-        if a.cross(b).dot(p).abs() > size * (radius + 1e-15) {
-            return false;
+        self.may_align_with(point, radius) && {
+            let unit = point.unit();
+            point == self.from || point == self.to || (self.nearest(unit) - unit).norm() <= radius
         }
-        let unit = point.unit();
-        (self.nearest(unit) - unit).norm() <= radius
+    }
+
+    /// False only if none of the ends and `point` is within `radius` of the great circle through the
+    /// other two.
+    #[inline]
+    fn may_align_with(self, Ray(p): Ray, radius: f64) -> bool {
+        let (Ray(a), Ray(b)) = (self.from, self.to);
+        a.cross(b).dot(p).abs()
+            <= a.taxicab_norm() * b.taxicab_norm() * p.taxicab_norm() * (radius + 1e-15)
     }
 
     /// Whether the arcs cross, or an end of one [passes within](Self::passes_within) the other.

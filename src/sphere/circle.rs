@@ -23,6 +23,47 @@ pub fn angle_of_chord(chord: f64) -> f64 {
     2.0 * libm::asin((chord / 2.0).clamp(0.0, 1.0))
 }
 
+/// Four great circles that touch a circle. An arc with both ends beyond one of them misses it.
+pub struct Fence {
+    center: Vec3,
+    across: [Vec3; 2],
+}
+
+impl Fence {
+    #[inline]
+    pub fn around(Circle { center, chord }: Circle) -> Self {
+        // The tangent of the radius is at most this. A wider circle gets no fence.
+        let tangent = if chord < 0.5 {
+            chord * (1.0 + chord * chord) + ROUNDING_MARGIN
+        } else {
+            f64::NAN
+        };
+        let flat = if center.z.abs() < 0.9 {
+            Vec3::new(-center.y, center.x, 0.0)
+        } else {
+            Vec3::new(0.0, -center.z, center.y)
+        };
+        let first = flat.normalized();
+        Self {
+            center: center * tangent,
+            across: [first, center.cross(first)],
+        }
+    }
+
+    /// A bit for each of the four that a vector of any length is beyond.
+    #[inline]
+    pub fn passed_by(&self, vector: Vec3) -> u8 {
+        let (limit, [u, v]) = (
+            self.center.dot(vector),
+            self.across.map(|axis| axis.dot(vector)),
+        );
+        u8::from(u > limit)
+            | u8::from(-u > limit) << 1
+            | u8::from(v > limit) << 2
+            | u8::from(-v > limit) << 3
+    }
+}
+
 impl Circle {
     /// A circle that holds all of the sphere within `bounds`, if one under a hemisphere does.
     ///

@@ -16,7 +16,7 @@ mod vector;
 
 pub use arc::{Arc, are_antipodal};
 pub use bounds::{Box3, Extent, POSITION_ERROR, Position};
-pub use circle::{Circle, ROUNDING_MARGIN, angle_of_chord, chord_of_angle};
+pub use circle::{Circle, Fence, ROUNDING_MARGIN, angle_of_chord, chord_of_angle};
 pub use degrees::sin_cos_degrees;
 pub use exact::{Plane, Sign, order_of_crossings, orient};
 pub use ray::{LonLat, Ray};

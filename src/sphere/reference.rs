@@ -47,13 +47,14 @@ fn heading_exactly(Ray(a): Ray, Ray(b): Ray) -> Sign {
 /// Whether the edge from `a` to `b` crosses the way from `point` to the reference point.
 ///
 /// An edge through `point` does not, so a point on a ring counts as if moved a little along the way.
-#[inline]
+#[inline(always)]
 pub fn crosses_way_to_reference(a: Ray, b: Ray, point: Ray) -> bool {
     // Most edges lie wholly east or west of the point, which one predictable branch can tell.
     let turn = |Ray(from): Ray, Ray(to): Ray| from.x * to.y - from.y * to.x;
-    if turn(a, point) * turn(point, b) < 0.0 {
-        return false;
-    }
+    turn(a, point) * turn(point, b) >= 0.0 && crosses_meridian_ahead(a, b, point)
+}
+
+fn crosses_meridian_ahead(a: Ray, b: Ray, point: Ray) -> bool {
     let toward = heading(a, point);
     toward != Sign::Zero
         && heading(point, b) == toward

@@ -81,8 +81,11 @@ pub fn duels(cluster: &Cluster, number: u32) -> Vec<Duel> {
             let grid = format!(
                 "(SELECT {cell} AS g FROM generate_series(-179, -66) AS x, generate_series(17, 71) AS y OFFSET 0)"
             );
-            // GEOS throws on invalid shores, and the continents are no fair part of a county.
-            let shores = "(SELECT g FROM shores WHERE id > 10)";
+            // GEOS throws on invalid shapes.
+            cluster.provide_relation(Geometry, "geometry.invalid", || {
+                "CREATE TABLE invalid AS SELECT id FROM shores WHERE NOT ST_IsValid(g)".into()
+            });
+            let shores = "(SELECT g FROM shores WHERE id NOT IN (TABLE geometry.invalid))";
             let clip = |(title, other): (&str, &str)| {
                 let sql = format!(
                     "SELECT sum(ST_NPoints(ST_Intersection(c.g, o.g))) FROM {other} o JOIN counties c ON ST_Intersects(c.g, o.g)"

@@ -10,6 +10,7 @@ use crate::support::{Sql, output};
 use crate::system::System::{self, Atoll, Geometry};
 
 const SECONDS: u64 = 15;
+const ROUNDS: u32 = 3;
 
 /// Halves each country with GEOS's rectangle clip until no part has over 128 vertices.
 const PIECES: &str = "CREATE TABLE pieces AS WITH RECURSIVE cut (id, g, depth) AS (
@@ -168,7 +169,17 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
         )
     };
     if wants(15) || wants(17) {
-        let [ours, pieces] = [Atoll, Geometry].map(|system| under_load(cluster, system, ""));
+        // The machine's speed drifts, so they take turns.
+        let mut runs = vec![(Atoll, ""), (Geometry, "")];
+        runs.extend(wants(17).then_some((Atoll, "-c atoll.cache_size=16MB")));
+        let mut means = vec![(0.0, 0); runs.len()];
+        for _ in 0..ROUNDS {
+            for (mean, (system, setting)) in means.iter_mut().zip(&runs) {
+                let (rate, bytes) = under_load(cluster, *system, setting);
+                *mean = (mean.0 + rate / f64::from(ROUNDS), mean.1.max(bytes));
+            }
+        }
+        let (ours, pieces) = (means[0], means[1]);
         add(
             "15. the country of a place, 32 connections",
             [ours, pieces].map(rate),
@@ -181,8 +192,7 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
             f64::from(16 << 20) / ours.1 as f64,
             1.0,
         );
-        if wants(17) {
-            let small = under_load(cluster, Atoll, "-c atoll.cache_size=16MB");
+        if let Some(&small) = means.get(2) {
             add(
                 "17. with a cache of 16 MB, against 15",
                 [small, ours].map(rate),

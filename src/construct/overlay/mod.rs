@@ -177,7 +177,7 @@ pub fn union_of(values: &[Geometry]) -> Result<Option<Value>> {
 /// Nothing of the result may lie outside `within`.
 pub(super) fn overlay(mut sketch: Sketch, operation: Operation, within: &Box3) -> Result<Sketch> {
     loop {
-        match snap(sketch, Patience::Limited)? {
+        match snap(sketch, within, Patience::Limited)? {
             Ok(snapped) => return Graph::new(&snapped).result(operation, within),
             Err(tangled) => {
                 sketch = Sketch::default();
@@ -194,7 +194,7 @@ pub(super) fn overlay(mut sketch: Sketch, operation: Operation, within: &Box3) -
 
 /// The union of all parts.
 pub(super) fn dissolve(sketch: Sketch) -> Result<Sketch> {
-    match snap(sketch, Patience::Limited)? {
+    match snap(sketch, &Box3::WHOLE, Patience::Limited)? {
         Ok(snapped) => Graph::new(&snapped).result(Operation::Union, &Box3::WHOLE),
         Err(tangled) => dissolve_by_halves(tangled),
     }
@@ -225,7 +225,7 @@ fn dissolve_parts(sketch: &Sketch, parts: &[(u64, &[Thread])]) -> Result<Sketch>
             all.append(&dissolve_parts(sketch, some)?, 0);
         }
     }
-    let snapped = snap(all, Patience::Endless)?
+    let snapped = snap(all, &Box3::WHOLE, Patience::Endless)?
         .ok()
         .expect("patience is endless");
     Graph::new(&snapped).result(Operation::Union, &Box3::WHOLE)

@@ -12,7 +12,7 @@ use crate::error::{Error, Result, SqlState};
 use crate::geometry::limits::{self, MAX_VERTICES};
 use crate::geometry::side::differs_from_reference;
 use crate::shape::{Edge, Shape};
-use crate::sphere::{Arc, Circle, LonLat, Ray, Vec3};
+use crate::sphere::{Arc, Box3, Circle, LonLat, Ray, Vec3};
 use crate::{interrupt, memory};
 
 /// 2⁻⁴⁸ radians, or 23 nm: a few times what rounding a crossing moves it by.
@@ -36,13 +36,30 @@ pub struct Snapped {
     pub is_busy: Vec<bool>,
 }
 
-/// The snapped sketch, or the sketch as it was if patience has run out.
-pub fn snap(sketch: Sketch, patience: Patience) -> Result<std::result::Result<Snapped, Sketch>> {
+/// The snapped sketch, or the sketch as it was if patience has run out. Edges that lie outside
+/// `within` may be left to cross.
+pub fn snap(
+    sketch: Sketch,
+    within: &Box3,
+    patience: Patience,
+) -> Result<std::result::Result<Snapped, Sketch>> {
     let mut sketch = with_long_edges_halved(sketch);
     let mut is_busy = memory::filled(false, sketch.vertex_count());
-    let mut is_bent = memory::filled(true, sketch.vertex_count());
+    let mut is_bent = memory::filled(*within == Box3::WHOLE, sketch.vertex_count());
     for number in 0..MOST_ROUNDS {
         let shape = sketch.shape(None);
+        if number == 0 && *within != Box3::WHOLE {
+            shape.for_each_run_in(
+                within,
+                |_| true,
+                |run| {
+                    if run.strand.element.is_chain() {
+                        run.edges()
+                            .for_each(|edge| is_bent[edge.vertex as usize] = true);
+                    }
+                },
+            );
+        }
         let mut round = Round {
             sketch: &sketch,
             rays: shape.outline().rays(),

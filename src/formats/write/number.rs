@@ -37,6 +37,9 @@ fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
     if size == 0.0 || !size.is_finite() {
         return out.push(b'0');
     }
+    if write_by_scaling(out, number, places) {
+        return;
+    }
     let mut decimal = Decimal::shortest(size);
     let is_scientific = size <= 1e-8 || size >= 1e15;
     // It is chosen before rounding, so 9.99e19 can become 10e+19.
@@ -68,6 +71,43 @@ fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
     if is_scientific {
         write!(out, "e{exponent:+}").expect("writing to memory succeeds");
     }
+}
+
+/// The quick way for few digits, as in GeoJSON. Scaling errs by less than a hundredth of the last
+/// place, so it declines only near a tie.
+#[inline]
+fn write_by_scaling(out: &mut Vec<u8>, number: f64, places: i32) -> bool {
+    const SCALES: [f64; 11] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10];
+    let Some(scaled) = SCALES
+        .get(places as usize)
+        .map(|scale| scale * number.abs())
+    else {
+        return false;
+    };
+    let mut rest = (scaled + 0.5) as u64;
+    if number.abs() < 1e-7 || !(1.0..1e13).contains(&scaled) || (scaled - rest as f64).abs() > 0.49
+    {
+        return false;
+    }
+    let mut digits = [0; 13];
+    for digit in digits.iter_mut().rev() {
+        (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    let (whole, fraction) = digits.split_at(digits.len() - places as usize);
+    let first = whole
+        .iter()
+        .position(|&digit| digit != b'0')
+        .unwrap_or(whole.len() - 1);
+    if rest > 0 {
+        return false;
+    }
+    out.extend((number < 0.0).then_some(b'-'));
+    out.extend_from_slice(&whole[first..]);
+    if let Some(last) = fraction.iter().rposition(|&digit| digit != b'0') {
+        out.push(b'.');
+        out.extend_from_slice(&fraction[..=last]);
+    }
+    true
 }
 
 /// The number 0.`digits` × 10^`point`, with no zero at either end of its digits.

@@ -124,13 +124,8 @@ impl Matches {
         }
         if let Some(map) = &mut self.map {
             let certain = &mut self.found.certain;
-            certain.retain(|&row| {
-                let is_visible = map.is_all_visible(row.block);
-                if !is_visible {
-                    self.unverified.push(row);
-                }
-                is_visible
-            });
+            self.unverified
+                .extend(certain.extract_if(.., |row| !map.is_all_visible(row.block)));
             // The map speaks of a row only if VACUUM had not yet freed it when the map was read.
             if !certain.is_empty() && !buffers.or_raise(self.search.leaf_is_intact(buffers)) {
                 self.unverified.append(certain);

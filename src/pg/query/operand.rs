@@ -1,11 +1,11 @@
 //! Datums as operands: headers without detoasting, and prepared shapes from the cache.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ffi::c_void;
 use std::rc::Rc;
 
 use pgrx::{pg_guard, pg_sys};
+use rustc_hash::FxHashMap;
 
 use super::settings::cache_bytes;
 use crate::error::Result;
@@ -21,7 +21,7 @@ const MAX_TOASTED_HEADERS: usize = 1 << 14;
 thread_local! {
     static CACHE: RefCell<Cache> = RefCell::default();
     /// A TOAST pointer names one value for as long as a transaction can see it, and no longer.
-    static TOASTED_HEADERS: RefCell<HashMap<Toasted, Header>> = RefCell::default();
+    static TOASTED_HEADERS: RefCell<FxHashMap<Toasted, Header>> = RefCell::default();
 }
 
 /// A `geodetic` datum. It must not outlive the call or the row that it came from.
