@@ -117,16 +117,18 @@ fn orient_exactly(a: Ray, b: Ray, c: Ray) -> Sign {
 /// The crossings are n×p and n×q, for the arcs' normals n, p and q, and the second lies ahead of
 /// the first when det(n, p, q) is positive.
 pub fn order_of_crossings(along: Arc, first: Arc, second: Arc) -> Ordering {
-    // Eleven roundings of 2⁻⁵³ lie between a product and the sum.
-    const RELATIVE_ERROR: f64 = 8.0 * f64::EPSILON;
+    // Fourteen roundings of 2⁻⁵³ lie between a product and the sum.
+    const RELATIVE_ERROR: f64 = 10.0 * f64::EPSILON;
     // Covers products of six coordinates that underflow.
     const ABSOLUTE_ERROR: f64 = 1e-250;
     if first == second {
         return Ordering::Equal;
     }
     let arcs = [along, first, second];
-    let [n, p, q] = arcs.map(|arc| arc.from.0.cross(arc.to.0));
-    let [n_size, p_size, q_size] = arcs.map(|arc| cross_size(arc.from.0, arc.to.0));
+    // With normals from differences, the error shrinks with the arcs, as the determinant does.
+    let sides = arcs.map(|arc| (arc.from.0, arc.to.0 - arc.from.0));
+    let [n, p, q] = sides.map(|(from, step)| from.cross(step));
+    let [n_size, p_size, q_size] = sides.map(|(from, step)| cross_size(from, step));
     let determinant = n.cross(p).dot(q);
     let error = RELATIVE_ERROR * cross_size(n_size, p_size).dot(q_size) + ABSOLUTE_ERROR;
     if determinant.abs() > error {
