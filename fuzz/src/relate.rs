@@ -102,7 +102,7 @@ fn check(first: &Value, second: &Value, case: &str) {
             "{distance} {case}"
         );
         assert!(
-            measure::closest_point(&a, &b, Metric::Sphere).is_some(),
+            measure::closest_points(&a, &b, Metric::Sphere).is_some(),
             "{case}"
         );
     }

@@ -105,7 +105,7 @@ pub fn pages() -> Vec<Vec<u8>> {
                 3 => Key::Null,
                 _ => Key::Point(position),
             };
-            rtree::insert(store, key, RowId { block: 0, offset }).unwrap();
+            rtree::insert(store, key, RowId { block: 0, offset }, &[]).unwrap();
         }
         store.to_bytes()
     };

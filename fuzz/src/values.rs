@@ -132,7 +132,7 @@ fn check(outcome: Result<Value>) {
     assert!(area >= 0.0 && area.is_finite(), "{text}");
     measure::centroid(&view, Surface::Sphere).unwrap();
     assert_eq!(
-        compose::part(&view, view.shape().unwrap()),
+        compose::part(&view, view.whole().unwrap()),
         Ok(value.clone())
     );
 }
@@ -150,7 +150,7 @@ fn use_every_way(value: &Geometry) {
     }
     drop(measure::centroid(value, Surface::Spheroid));
     drop(measure::length(value, Surface::Spheroid));
-    drop(compose::dump(value, |_, _| Ok(())));
+    drop(compose::dump(value, &mut |_, _| Ok(())));
     drop(compose::collect(&[*value, *value]));
     drop(compose::line(&[*value, *value]));
     drop(compose::polygon(value, &[*value]));

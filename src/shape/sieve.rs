@@ -35,16 +35,16 @@ impl Sieve {
             groups: Vec::new(),
         };
         sieve.groups = memory::collect(listings.chunks(LANES).map(|group| {
-            let mut bytes = [[[0; LANES]; 3]; 2];
+            let [mut min, mut max] = [[[0; LANES]; 3]; 2];
             for (lane, Listing { bounds, .. }) in group.iter().enumerate() {
                 for axis in 0..3 {
-                    bytes[0][axis][lane] = sieve.step(&bounds.min, axis);
-                    bytes[1][axis][lane] = sieve.step(&bounds.max, axis);
+                    min[axis][lane] = sieve.step(&bounds.min, axis);
+                    max[axis][lane] = sieve.step(&bounds.max, axis);
                 }
             }
             Boxes {
-                min: from_fn(|axis| u128::from_le_bytes(bytes[0][axis])),
-                max: from_fn(|axis| u128::from_le_bytes(bytes[1][axis]) | TOPS),
+                min: min.map(u128::from_le_bytes),
+                max: max.map(|bytes| u128::from_le_bytes(bytes) | TOPS),
             }
         }));
         sieve
