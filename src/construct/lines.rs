@@ -185,15 +185,13 @@ pub fn locate_point(line: Geometry, point: &Header, surface: Surface) -> Result<
         if arc.may_meet(Circle {
             center: from.unit,
             chord,
-        }) {
-            let (metres, spot) = nearest_on(arc, from, metric);
-            if metres < best.0 - 1e-6 {
-                let share = share_before(spot.unit, [ends[0].unit(), ends[1].unit()], surface);
-                best = (
-                    metres,
-                    line.before[edge] * (1.0 - share) + line.before[edge + 1] * share,
-                );
-            }
+        }) && let Some((metres, spot)) = nearest_on(arc, from, metric, best.0 - 1e-6)
+        {
+            let share = share_before(spot.unit, [ends[0].unit(), ends[1].unit()], surface);
+            best = (
+                metres,
+                line.before[edge] * (1.0 - share) + line.before[edge + 1] * share,
+            );
         }
     }
     Ok(Some(if best.1 > 0.0 {

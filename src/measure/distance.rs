@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::pairs::{NearestPair, Spot};
-use super::spheroid::{ECCENTRICITY_SQUARED, RADII, SEMI_MAJOR_AXIS, metres_between};
+use super::spheroid::{
+    ECCENTRICITY_SQUARED, RADII, SEMI_MAJOR_AXIS, metres_apart, metres_between, over_short_chord,
+};
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
 use crate::relate::{Location, Relation, holds};
@@ -45,11 +47,17 @@ impl Metric {
         chord_of_angle(distance / self.least_radius()) + ROUNDING_MARGIN
     }
 
+    /// A distance within a micrometre, where that is far quicker than measuring it.
+    pub(super) fn estimate(self, a: Spot, b: Spot) -> Option<f64> {
+        (self == Self::Spheroid).then(|| over_short_chord(a.unit, b.unit))?
+    }
+
     /// The same with the spots swapped, and never 0, which is kept for shapes that meet.
     pub(super) fn measure(self, [a, b]: [Spot; 2]) -> f64 {
         let measured = match self {
             Self::Sphere => a.unit.angle_to(b.unit) * EARTH_RADIUS,
             Self::Degrees => a.unit.angle_to(b.unit).to_degrees(),
+            Self::Spheroid if a.vertex.and(b.vertex).is_none() => metres_apart(a.unit, b.unit),
             Self::Spheroid => metres_between(a.degrees(), b.degrees()),
         };
         measured.max(f64::MIN_POSITIVE)

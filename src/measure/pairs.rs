@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::distance::Metric;
-use super::spheroid::{self, RADII};
+use super::spheroid::{self, QUICK_ERROR, RADII};
 use crate::shape::{Node, Shape};
 use crate::sphere::{Arc, Box3, Circle, LonLat, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord};
 
@@ -42,33 +42,42 @@ impl Spot {
     }
 }
 
-/// The place of `arc` that is nearest to `from`, and how far it is.
-pub fn nearest_on(arc: Arc, from: Spot, metric: Metric) -> (f64, Spot) {
+/// The place of `arc` that is nearest to `from`, and how far it is. It may be `None` past `limit`.
+pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f64, Spot)> {
     let inner = match metric {
         Metric::Spheroid => foot_on_spheroid(arc, from),
         _ => arc.foot(from.unit),
     };
-    let spots = [Some(arc.from), (!arc.is_point()).then_some(arc.to)]
+    // Of places that are equally near, the last wins.
+    let ends = [(!arc.is_point()).then_some(arc.to), Some(arc.from)];
+    let inner = inner.map(|unit| Spot { unit, vertex: None });
+    let mut best: Option<(f64, Spot)> = None;
+    for spot in inner
         .into_iter()
-        .flatten()
-        .map(Spot::at);
-    let spots = spots.chain(inner.map(|unit| Spot { unit, vertex: None }));
-    let measured = spots.map(|spot| (metric.measure([from, spot]), spot));
-    measured
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .expect("an arc has an end")
+        .chain(ends.into_iter().flatten().map(Spot::at))
+    {
+        let limit = best.map_or(limit, |best| best.0);
+        if metric
+            .estimate(from, spot)
+            .is_none_or(|metres| metres - QUICK_ERROR <= limit)
+        {
+            let distance = metric.measure([from, spot]);
+            best = (distance <= limit).then_some((distance, spot)).or(best);
+        }
+    }
+    best
 }
 
 /// The nearest of the places within the arc where the geodesic from `from` meets it squarely.
 fn foot_on_spheroid(arc: Arc, from: Spot) -> Option<Vec3> {
     let (normal, start) = (arc.normal()?, arc.from.unit());
     let (angle, ahead) = (start.angle_to(arc.to.unit()), normal.cross(start));
-    let origin = (LonLat::of(from.unit), from.unit);
+
     // The slope of half the squared distance, which is nearly linear.
     let probe = |turn: f64| {
         let (sin, cos) = libm::sincos(turn);
         let (unit, tangent) = (start * cos + ahead * sin, ahead * cos - start * sin);
-        let (metres, direction) = spheroid::arrival(origin, unit);
+        let (metres, direction) = spheroid::arrival(from.unit, unit);
         (
             metres * direction.dot(spheroid::motion(unit, tangent).normalized()),
             metres,
@@ -224,13 +233,26 @@ impl NearestPair {
 
     fn try_edges(&mut self, from: Spot, shape: &Shape, node: Node) {
         if let Some(run) = node.run() {
+            // The nearest vertex, roughly measured, spares the others their geodesics.
+            let apart = |vertex: &Ray| (vertex.unit() - from.unit).norm_squared();
+            let nearest = run
+                .rays
+                .iter()
+                .map(|vertex| (apart(vertex), vertex))
+                .min_by(|a, b| a.0.total_cmp(&b.0));
+            let rough =
+                nearest.and_then(|(_, &vertex)| self.metric.estimate(from, Spot::at(vertex)));
+            let limit = rough.map_or(f64::INFINITY, |metres| metres + QUICK_ERROR);
+            self.chord = self.chord.min(self.metric.chord_beyond(limit));
             for edge in run.edges() {
-                if !self.is_done() && self.may_improve(from, edge.arc) {
-                    let (distance, spot) = nearest_on(edge.arc, from, self.metric);
-                    if distance < self.least {
-                        (self.least, self.pair) = (distance, Some([from, spot]));
-                        self.chord = self.metric.chord_beyond(distance);
-                    }
+                if !self.is_done()
+                    && self.may_improve(from, edge.arc)
+                    && let Some((distance, spot)) =
+                        nearest_on(edge.arc, from, self.metric, limit.min(self.least))
+                    && distance < self.least
+                {
+                    (self.least, self.pair) = (distance, Some([from, spot]));
+                    self.chord = self.chord.min(self.metric.chord_beyond(distance));
                 }
             }
             return;

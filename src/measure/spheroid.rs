@@ -53,27 +53,32 @@ pub fn compass(at: LonLat) -> [Vec3; 2] {
     ]
 }
 
-/// The geodesic over a chord, if that is so short that a circle's arc is within a micrometre of it.
+/// Metres. What [`metres_apart`] may differ by from [`metres_between`].
+pub const QUICK_ERROR: f64 = 1e-6;
+
+/// The geodesic over a chord of under 50 km, as the arc of a circle that bends as the normals do.
 #[inline]
-fn over_short_chord(chord: Vec3) -> Option<f64> {
+pub fn over_short_chord(a: Vec3, b: Vec3) -> Option<f64> {
+    let chord = in_space(b) - in_space(a);
     let length = chord.norm();
-    (length < 2000.0).then(|| length * (1.0 + (length / SEMI_MAJOR_AXIS).powi(2) / 24.0))
+    let turn = ((b - a).dot(chord) / length.max(1.0)).powi(2);
+    (length < 50_000.0).then_some(length * (1.0 + turn * (1.0 / 24.0 + turn * (3.0 / 640.0))))
 }
 
-/// [`metres_between`] within a micrometre, and far quicker for short ways.
+/// [`metres_between`] within [`QUICK_ERROR`], and far quicker for short ways.
 #[inline]
 pub fn metres_apart(a: Vec3, b: Vec3) -> f64 {
-    over_short_chord(in_space(b) - in_space(a))
-        .unwrap_or_else(|| metres_between(LonLat::of(a), LonLat::of(b)))
+    over_short_chord(a, b).unwrap_or_else(|| metres_between(LonLat::of(a), LonLat::of(b)))
 }
 
-/// The geodesic's length, and the direction in which it arrives. `from` is given both ways.
-pub fn arrival((from, from_unit): (LonLat, Vec3), to: Vec3) -> (f64, Vec3) {
-    let chord = in_space(to) - in_space(from_unit);
-    if let Some(metres) = over_short_chord(chord) {
+/// The geodesic's length, and the direction in which it arrives.
+pub fn arrival(from: Vec3, to: Vec3) -> (f64, Vec3) {
+    // Up to here, the chord's bearing leads within half a millimetre of the geodesic's start.
+    if let Some(metres) = over_short_chord(from, to).filter(|&metres| metres < 30_000.0) {
+        let chord = in_space(to) - in_space(from);
         return (metres, chord.direction().unwrap_or_default());
     }
-    let at = LonLat::of(to);
+    let (from, at) = (LonLat::of(from), LonLat::of(to));
     let (metres, _, azimuth, _): (f64, f64, f64, f64) =
         WGS84.inverse(from.lat, from.lon, at.lat, at.lon);
     let ((sin, cos), [east, north]) = (sin_cos_degrees(azimuth), compass(at));
@@ -142,4 +147,25 @@ pub fn area_excess(a: Vec3, b: Vec3) -> f64 {
         })
     });
     normal.z * half * terms.sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_way_is_as_long_as_its_geodesic() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..50_000 {
+            let a = LonLat::new(360.0 * random.f64() - 180.0, 180.0 * random.f64() - 90.0);
+            let ([east, north], angle) = (compass(a), 8e-3 * random.f64().powi(3));
+            let (sin, cos) = sin_cos_degrees(360.0 * random.f64());
+            let b = LonLat::of(a.unit() + (east * sin + north * cos) * angle);
+            let error = metres_apart(a.unit(), b.unit()) - metres_between(a, b);
+            assert!(
+                error.abs() < QUICK_ERROR / 4.0,
+                "{error} m from {a:?} to {b:?}"
+            );
+        }
+    }
 }

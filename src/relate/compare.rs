@@ -325,15 +325,21 @@ impl<'a> Comparison<'a> {
         if !matters(&edge.strand) {
             own.push(edge);
         }
+        let mut has_all_rings = true;
         let rings = match self.carried.take() {
             Some((end, rings)) if end == edge.arc.from => rings,
-            _ => self.shapes.map(|shape| shape.rings_around(edge.arc.from)),
+            _ => [0, 1].map(|side| {
+                let (rings, is_all) =
+                    self.shapes[side].rings_for_walk(edge.arc.from, &self.walk.contacts[side]);
+                has_all_rings &= is_all;
+                rings
+            }),
         };
         let mut cells = Cells::NONE;
         let rings = self.walk.along(edge.arc, rings, |step, traces| {
             cells |= cells_of(step, traces)
         });
-        self.carried = Some((edge.arc.to, rings));
+        self.carried = has_all_rings.then_some((edge.arc.to, rings));
         self.findings.add(cells)
     }
 }

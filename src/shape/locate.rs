@@ -13,9 +13,13 @@ use super::piece::{REACH, heights_of};
 use super::prepared::Shape;
 use super::rings::Rings;
 use super::search::{Runs, arc_bounds};
-use super::strand::{Edge, Run};
+use super::strand::{Edge, Run, Strand};
+use crate::memory;
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Box3, Circle, Fence, Plane, Ray, Sign, Vec3, orient};
+
+/// Within more rings than this, a walk does better to carry only those that it may cross.
+const DEEP_NESTING: usize = 32;
 
 /// The arc between two points that are each moved a little toward the reference point, the first
 /// far more than the second. It passes through no vertex and ends on no edge.
@@ -84,6 +88,19 @@ impl Way {
         }
         is_odd
     }
+
+    /// The ring of each of these edges that it crosses.
+    fn crossed(&self, edges: &[Edge]) -> impl Iterator<Item = Strand> {
+        let crosses = |edge: &&Edge| {
+            self.crosses_oddly(Run {
+                strand: edge.strand,
+                first: edge.vertex,
+                offset: 0,
+                rays: &[edge.arc.from, edge.arc.to],
+            })
+        };
+        edges.iter().filter(crosses).map(|edge| edge.strand)
+    }
 }
 
 /// The leaf that a point is in.
@@ -133,8 +150,14 @@ impl Shape {
             settled.extend(content.settled.iter())
         });
         if arrival.is_near_cut {
-            return self.rings_beside_cut(cells, point);
+            let (start, way, edges) = self.way_from_clear_ground(cells, point);
+            return self
+                .rings_around(start)
+                .iter()
+                .chain(way.crossed(&edges))
+                .collect();
         }
+        self.steps.update(|steps| steps + settled.len() as u64);
         let near = self.rings_in_leaf(&arrival, point);
         if settled.is_empty() {
             near
@@ -157,7 +180,7 @@ impl Shape {
     fn rings_under(&self, cells: &Cells, cell: &Cell, point: Ray, unit: Vec3) -> Rings {
         let arrival = descend(cells, cell, unit, |_| ());
         if arrival.is_near_cut {
-            return self.rings_beside_cut(cells, point);
+            return self.rings_for_passing(cells, point, &[]);
         }
         let mut rings = self.rings_in_leaf(&arrival, point);
         if arrival.content.is_covered {
@@ -203,9 +226,51 @@ impl Shape {
         rings
     }
 
-    /// Starts from a point close by that is near no cut, and crosses whatever any leaf lists.
+    /// The rings from which a walk can pass `contacts`, and whether they are all that enclose `point`.
+    pub(crate) fn rings_for_walk(&self, point: Ray, contacts: &[Edge]) -> (Rings, bool) {
+        if let Some(cells) = &self.cells {
+            let mut settled = 0;
+            descend(cells, &cells.root, point.unit(), |content| {
+                settled += content.settled.iter().len()
+            });
+            if settled > DEEP_NESTING {
+                return (self.rings_for_passing(cells, point, contacts), false);
+            }
+        }
+        (self.rings_around(point), true)
+    }
+
+    /// [`Self::rings_near`] a point, even beside a cut, with the polygons of `contacts` in full.
     #[cold]
-    fn rings_beside_cut(&self, cells: &Cells, point: Ray) -> Rings {
+    fn rings_for_passing(&self, cells: &Cells, point: Ray, contacts: &[Edge]) -> Rings {
+        let (start, way, edges) = self.way_from_clear_ground(cells, point);
+        let mut shells =
+            memory::collect(edges.iter().chain(contacts).map(|edge| edge.strand.shell));
+        shells.sort_unstable();
+        shells.dedup();
+        // The start's cells may have settled polygons that do have an edge here.
+        let mut reopened = Vec::new();
+        let arrival = descend(cells, &cells.root, start.unit(), |content| {
+            reopened.extend(
+                shells
+                    .iter()
+                    .flat_map(|&shell| content.settled.of_polygon(shell)),
+            )
+        });
+        let reopened: Rings = reopened.into_iter().collect();
+        if reopened.is_area() {
+            // That may be the only cover, or one of many.
+            return self.rings_around(point);
+        }
+        let cover = arrival.content.is_covered.then_some(Rings::COVER);
+        let in_leaf = self.rings_in_leaf(&arrival, start);
+        let at_start = reopened.iter().chain(in_leaf.iter()).chain(cover);
+        at_start.chain(way.crossed(&edges)).collect()
+    }
+
+    /// A start close by that is near no cut, the way from there, and the edges of rings that meet it.
+    #[cold]
+    fn way_from_clear_ground(&self, cells: &Cells, point: Ray) -> (Ray, Way, Vec<Edge>) {
         let unit = point.unit();
         // The steps grow and turn, so that no few cuts can be near all of them.
         let mut starts = (1..1000).map(|step| {
@@ -219,21 +284,10 @@ impl Shape {
         let start =
             starts.find(|start| !descend(cells, &cells.root, start.unit(), |_| ()).is_near_cut);
         let start = start.unwrap_or_else(|| crate::interrupt::fail(crate::geometry::damaged()));
-        let way = Way::new(start, point);
-        let mut crossed = Vec::new();
-        self.leaves_along(way.arc, &mut |runs| {
-            runs.each_overlapping(&way.bounds, |at, listing| {
-                if way.crosses_oddly(runs.get(at)) {
-                    crossed.push((listing.first, listing.strand));
-                }
-            });
-        });
-        crossed.sort_unstable();
-        crossed.dedup();
-        self.rings_around(start)
-            .iter()
-            .chain(crossed.into_iter().map(|(_, ring)| ring))
-            .collect()
+        let (way, mut edges) = (Way::new(start, point), Vec::new());
+        self.edges_meeting(way.arc, |strand| strand.element.is_ring(), &mut edges);
+        edges.sort_unstable_by_key(|edge| edge.vertex);
+        (start, way, edges)
     }
 
     /// The rings [near](Self::rings_near) `point`, after adding to `touched` the edges that hold it.

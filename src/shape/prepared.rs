@@ -183,7 +183,7 @@ impl Shape {
         self.vertex_count
     }
 
-    /// How many runs searches have looked at: a measure of work that no clock can disturb.
+    /// How many runs and rings searches have looked at: a measure of work that no clock can disturb.
     pub fn steps(&self) -> u64 {
         self.steps.get()
     }

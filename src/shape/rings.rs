@@ -34,6 +34,14 @@ impl Rings {
         self.0.iter().copied()
     }
 
+    /// Those of one polygon.
+    pub fn of_polygon(&self, shell: u32) -> impl Iterator<Item = Strand> {
+        let from = &self.0[self.0.partition_point(|ring| ring.number < shell)..];
+        from.iter()
+            .copied()
+            .take_while(move |ring| ring.shell == shell)
+    }
+
     /// The shells here that have none of their holes here.
     #[inline]
     pub fn polygons(&self) -> impl Iterator<Item = u32> {

@@ -194,3 +194,15 @@ fn the_cost_of_a_comparison_does_not_depend_on_those_before_it() {
     });
     assert_eq!(costs, [costs[0]; 40]);
 }
+
+#[test]
+fn nested_bands_are_compared_with_themselves() {
+    let bands = |count| {
+        let ring = |step: usize| circle(LonLat::new(20.0, 50.0), step as f64 * 5e-4, 4);
+        let band = |number: usize| format!("({},{})", ring(2 * number + 1), ring(2 * number));
+        [(); 2].map(|()| format!("MULTIPOLYGON{}", listed((1..=count).map(band))))
+    };
+    assert_near_linear(400, bands, |[a, b]| {
+        assert_eq!(relate::matrix(a, b).to_string(), "2FFF1FFF2")
+    });
+}

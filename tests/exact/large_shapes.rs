@@ -120,6 +120,41 @@ fn many_edges_and_rings_agree_with_brute_force() {
     });
 }
 
+/// Bands around one centre. A few are solid or out of place, so some cover or cross the others.
+fn bands(random: &mut Rng) -> Figure {
+    let band = |half: i64| {
+        let [x, y] = if random.u8(..8) == 0 {
+            anywhere(random, 2)
+        } else {
+            [0; 2]
+        };
+        let square = |half: i64| rectangle([x - half, y - half], [x + half, y + half]);
+        let rings = 1 + usize::from(random.u8(..40) > 0);
+        Figure::polygon([half, half - 1].map(square)[..rings].to_vec())
+    };
+    Figure::multi(
+        Kind::MultiPolygon,
+        (2..REACH - 2).step_by(2).map(band).collect(),
+    )
+}
+
+#[test]
+fn deeply_nested_rings_agree_with_brute_force() {
+    for_seeds("nested rings", 120, |random| {
+        let (large, near, kind) = (
+            bands(random),
+            anywhere(random, 16),
+            pick(random, &Kind::ALL[..3]),
+        );
+        let other = match random.u8(..10) {
+            0 => bands(random),
+            _ => small_figure(random, near, kind),
+        };
+        Case::on(&Sheet::random(random, REACH), [&large, &other], false)?.check_everything(random);
+        Some(())
+    });
+}
+
 const TEETH: i64 = 600;
 
 /// Long slanting teeth, whose boxes all overlap.
