@@ -17,6 +17,19 @@ pub fn vacuum_delay_point() {
     }
 }
 
+/// The OID that the server will hand out next, unless it is a standby.
+pub fn next_oid() -> Option<u32> {
+    // SAFETY: the counter is an aligned word of shared memory, so it is read whole without its lock.
+    unsafe {
+        #[cfg(any(feature = "pg15", feature = "pg16"))]
+        let counters = pg_sys::ShmemVariableCache;
+        #[cfg(any(feature = "pg17", feature = "pg18"))]
+        let counters = pg_sys::TransamVariables;
+        (!pg_sys::RecoveryInProgress())
+            .then(|| (&raw const (*counters).nextOid).read_volatile().to_u32())
+    }
+}
+
 /// Whether this transaction created a relation or gave it a new file.
 pub fn has_new_storage(relation: &pg_sys::RelationData) -> bool {
     #[cfg(feature = "pg15")]

@@ -43,6 +43,30 @@ fn a_window_changed_in_the_same_transaction_is_seen() {
 }
 
 #[test]
+fn a_later_transaction_passes_over_a_known_row_without_a_fetch_and_sees_a_new_one() {
+    let mut db = equator();
+    let fetches = |db: &mut Database, lon: i32| -> [i64; 2] {
+        const SO_FAR: &str = "SELECT pg_stat_get_xact_blocks_fetched(reltoastrelid) FROM pg_class WHERE relname = 'w'";
+        db.run("BEGIN");
+        let before: i64 = db.value(SO_FAR);
+        let found = db.value(&format!(
+            "SELECT count(*) FROM w WHERE g && geodetic_point({lon}, 0)"
+        ));
+        let after: i64 = db.value(SO_FAR);
+        db.run("COMMIT");
+        [found, (after - before).min(1)]
+    };
+    for (change, lon) in [
+        ("UPDATE w SET g = around(2)", 2),
+        ("TRUNCATE w; INSERT INTO w VALUES (around(3))", 3),
+    ] {
+        db.run(change);
+        assert_eq!(fetches(&mut db, lon), [1, 1]);
+        assert_eq!(fetches(&mut db, lon - 1), [0, 0]);
+    }
+}
+
+#[test]
 fn a_window_rewritten_in_a_loop_is_seen() {
     let mut db = equator();
     db.run(

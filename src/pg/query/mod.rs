@@ -3,6 +3,7 @@
 pub mod condition;
 mod diagnostics;
 pub mod functions;
+mod headers;
 pub mod keys;
 pub mod operand;
 mod settings;

@@ -5,8 +5,8 @@ use std::ffi::c_void;
 use std::rc::Rc;
 
 use pgrx::{pg_guard, pg_sys};
-use rustc_hash::FxHashMap;
 
+use super::headers;
 use super::settings::cache_bytes;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
@@ -16,12 +16,9 @@ use crate::pg::value::{Detoasted, Toasted, detoast, header, settle_conversions};
 use crate::prune::{Cache, Operand, Window};
 use crate::shape::Shape;
 
-const MAX_TOASTED_HEADERS: usize = 1 << 14;
-
 thread_local! {
     static CACHE: RefCell<Cache> = RefCell::default();
-    /// A TOAST pointer names one value for as long as a transaction can see it, and no longer.
-    static TOASTED_HEADERS: RefCell<FxHashMap<Toasted, Header>> = RefCell::default();
+
 }
 
 /// A `geodetic` datum. It must not outlive the call or the row that it came from.
@@ -39,27 +36,11 @@ impl Argument {
         let (pointer, read) = unsafe { (Toasted::of(datum), || header(datum)) };
         let header = match pointer {
             None => read()?,
-            Some(pointer) => toasted_header(pointer, read)?,
+            Some(pointer) => headers::of(pointer, read)?,
         };
         Ok(Self { datum, header })
     }
-}
 
-fn toasted_header(pointer: Toasted, read: impl FnOnce() -> Result<Header>) -> Result<Header> {
-    if let Some(header) = TOASTED_HEADERS.with_borrow(|headers| headers.get(&pointer).copied()) {
-        return Ok(header);
-    }
-    let header = read()?;
-    TOASTED_HEADERS.with_borrow_mut(|headers| {
-        if headers.len() >= MAX_TOASTED_HEADERS {
-            headers.clear();
-        }
-        headers.insert(pointer, header)
-    });
-    Ok(header)
-}
-
-impl Argument {
     /// The whole value.
     pub fn geometry(&self) -> Result<Detoasted<'_>> {
         // SAFETY: `new` was promised a live `geodetic`.
@@ -169,7 +150,7 @@ pub fn cache_usage() -> (usize, usize) {
 pub fn settle_after_each_transaction() {
     #[pg_guard]
     extern "C-unwind" fn on_event(event: pg_sys::XactEvent::Type, _argument: *mut c_void) {
-        TOASTED_HEADERS.take();
+        headers::end_transaction();
         // A connection that is terminated ends its transaction without unwinding.
         let _ = CACHE.with(|cache| {
             cache

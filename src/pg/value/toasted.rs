@@ -32,7 +32,11 @@ impl Toasted {
         std::array::from_fn(|at| self.0[2 + at])
     }
 
-    /// The pointer starts with the value's size, header included, and the size that is stored.
+    pub fn value_oid(&self) -> u32 {
+        self.word(2) as u32
+    }
+
+    /// The pointer holds the value's size with its header, the size that is stored, and two OIDs.
     fn word(&self, number: usize) -> usize {
         u32::from_ne_bytes(self.bytes().as_chunks().0[number]) as usize
     }
