@@ -57,7 +57,8 @@ pub fn geojson(bytes: &[u8]) {
 pub fn stored(bytes: &[u8]) {
     let prefix = Header::new(&bytes[..bytes.len().min(Header::MAX_LEN)]);
     let Ok(value) = Geometry::new(bytes) else {
-        return assert!(prefix.is_err());
+        // Only the whole value shows whether it has room for its directory.
+        return assert!(prefix.map_or(true, |header| header.has_directory()));
     };
     assert_eq!(prefix.unwrap().bounds(), value.bounds());
     use_every_way(&value);

@@ -23,8 +23,9 @@ pub struct Cell {
     /// The parent's page, if the record is in it.
     page: Option<Rc<[u8]>>,
     depth: u8,
-    /// Whether a polygon covers all of the parent.
+    /// Whether the parent is covered, and whether it is buried.
     is_under_cover: bool,
+    is_in_buried: bool,
     content: OnceCell<Box<Content>>,
 }
 
@@ -33,6 +34,8 @@ pub struct Content {
     pub settled: Rings,
     /// Whether a polygon with no edge here covers all of the cell.
     pub is_covered: bool,
+    /// Whether that holds even within the thickness of its cuts.
+    pub is_buried: bool,
     pub kind: Kind,
 }
 
@@ -110,6 +113,7 @@ impl Cells {
             page: Some(page),
             depth: 0,
             is_under_cover: false,
+            is_in_buried: false,
             content: OnceCell::new(),
         };
         Ok((
@@ -144,12 +148,14 @@ impl Cells {
         };
         let (settled, record) =
             Reader::new(&page, record)?.cell(&cell.link, self.ordinates.stride())?;
-        let is_covered = cell.is_under_cover || settled.is_area();
+        let is_covered = cell.is_under_cover || settled.rings.is_area();
+        let is_buried = cell.is_in_buried || settled.buries;
         let child = |link: Link| Cell {
             page: (!link.is_apart).then(|| page.clone()),
             link,
             depth: cell.depth + 1,
             is_under_cover: is_covered,
+            is_in_buried: is_buried,
             content: OnceCell::new(),
         };
         let kind = match record {
@@ -167,8 +173,9 @@ impl Cells {
             }
         };
         let content = Content {
-            settled,
+            settled: settled.rings,
             is_covered,
+            is_buried,
             kind,
         };
         self.memory

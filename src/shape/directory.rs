@@ -17,6 +17,7 @@ use crate::sphere::{Box3, Ray, Vec3};
 const FORK: u8 = 0;
 const LEAF: u8 = 1;
 const EMPTY_LEAF: u8 = 2;
+const BURIES: u8 = 1 << 2;
 
 // A listing's first byte holds its number of edges, less one, and these.
 const EDGE_BITS: u8 = 0b111;
@@ -27,6 +28,18 @@ const _: () = assert!(EDGES_IN_RUN == EDGE_BITS as usize + 1);
 const CHECKSUM_BYTES: usize = 4;
 /// A cell with a shorter record stays in its parent's page, whatever that holds.
 const NOT_WORTH_A_PAGE: usize = 64;
+
+/// What encloses all of a cell, of the polygons that have an edge in its parent and none in it.
+pub struct Settled {
+    pub rings: Rings,
+    /// Whether one of them is sure to cover the cell's very rim too, as it grazes no cut around it.
+    pub buries: bool,
+}
+
+fn put_kind(out: &mut Vec<u8>, kind: u8, settled: &Settled) {
+    out.push(kind | (u8::from(settled.buries) * BURIES));
+    put_rings(out, &settled.rings);
+}
 
 /// A cell whose record is not yet in a page.
 pub struct Written {
@@ -144,18 +157,18 @@ impl Writer {
 
     pub fn leaf(
         &self,
-        settled: &Rings,
+        settled: &Settled,
         bounds: Box3,
         (anchor, rings): (Ray, &Rings),
         listings: &[Listing],
     ) -> Written {
         let mut record = memory::with_capacity(48 + 16 * listings.len());
-        record.push(if listings.is_empty() {
+        let kind = if listings.is_empty() {
             EMPTY_LEAF
         } else {
             LEAF
-        });
-        put_rings(&mut record, settled);
+        };
+        put_kind(&mut record, kind, settled);
         if !listings.is_empty() {
             put_vector(&mut record, anchor.0);
             put_rings(&mut record, rings);
@@ -187,15 +200,15 @@ impl Writer {
         }
     }
 
-    pub fn fork(&mut self, settled: &Rings, normal: Vec3, children: [Written; 2]) -> Written {
+    pub fn fork(&mut self, settled: &Settled, normal: Vec3, children: [Written; 2]) -> Written {
         let are_too_long =
             children[0].record.len() + children[1].record.len() + 96 > self.page_bytes;
         let mut fork = Written {
-            record: vec![FORK],
+            record: Vec::new(),
             below: 0,
             bounds: Box3::NOTHING,
         };
-        put_rings(&mut fork.record, settled);
+        put_kind(&mut fork.record, FORK, settled);
         put_vector(&mut fork.record, normal);
         for child in children {
             let is_apart = are_too_long && child.record.len() > NOT_WORTH_A_PAGE;
@@ -427,10 +440,11 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The rings that a cell settles, and the rest of its record.
-    pub fn cell(mut self, link: &Link, stride: usize) -> Option<(Rings, Record)> {
-        let ([kind], settled) = (self.take()?, self.rings()?);
-        let record = match kind {
+    /// What a cell settles, and the rest of its record.
+    pub fn cell(mut self, link: &Link, stride: usize) -> Option<(Settled, Record)> {
+        let ([kind], rings) = (self.take()?, self.rings()?);
+        let buries = kind & BURIES != 0;
+        let record = match kind & !BURIES {
             FORK => {
                 let (normal, links) = (self.unit()?, [self.link()?, self.link()?]);
                 let is_within = links[0].weight() + links[1].weight() <= link.below.into();
@@ -444,7 +458,7 @@ impl<'a> Reader<'a> {
             EMPTY_LEAF => Record::Leaf(Ray(Vec3::NORTH), Rings::default(), Vec::new()),
             _ => return None,
         };
-        Some((settled, record))
+        Some((Settled { rings, buries }, record))
     }
 
     fn listings(&mut self, bounds: &Box3, stride: usize) -> Option<Vec<Listing>> {

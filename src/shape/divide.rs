@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use super::directory::{Writer, Written};
+use super::directory::{Settled, Writer, Written};
 use super::locate::Way;
 use super::outline::Outline;
 use super::piece::{MAX_DEPTH, Piece, REACH, heights_of};
@@ -84,6 +84,7 @@ pub(super) fn divide(outline: &Outline, stride: usize, grain: Grain) -> (Vec<u8>
         grain,
         fragments: Vec::new(),
         cuts: Vec::new(),
+        grazers: Vec::new(),
         writer: Writer::new(stride, grain.page_bytes),
     };
     let root = divider.build(region);
@@ -116,6 +117,8 @@ struct Divider<'a> {
     fragments: Vec<Fragment>,
     /// The inward normals of the cuts around the cell at hand.
     cuts: Vec<Vec3>,
+    /// For each of those cuts, the shells of the polygons that graze it, in order.
+    grazers: Vec<Vec<u32>>,
     writer: Writer,
 }
 
@@ -142,18 +145,27 @@ impl Divider<'_> {
 
     fn build(&mut self, mut region: Region) -> Written {
         interrupt::check();
-        let settled = self.settle(&mut region);
+        let rings = self.settle(&mut region);
+        let is_clear = |shell| {
+            self.grazers
+                .iter()
+                .all(|shells| shells.binary_search(&shell).is_err())
+        };
+        let buries = rings.polygons().any(is_clear);
+        let settled = Settled { rings, buries };
         let first_fragment = self.fragments.len();
-        let Some((normal, [above, below])) = self.cut(&region) else {
+        let Some((normal, grazers, [above, below])) = self.cut(&region) else {
             return self.leaf(region, &settled);
         };
         drop(region);
+        self.grazers.push(grazers);
         let children = [(normal, above), (-normal, below)].map(|(inward, half)| {
             self.cuts.push(inward);
             let child = self.build(half);
             self.cuts.pop();
             child
         });
+        self.grazers.pop();
         self.fragments.truncate(first_fragment);
         self.writer.fork(&settled, normal, children)
     }
@@ -183,7 +195,7 @@ impl Divider<'_> {
         settled
     }
 
-    fn leaf(&mut self, region: Region, settled: &Rings) -> Written {
+    fn leaf(&mut self, region: Region, settled: &Settled) -> Written {
         let mut listings = memory::collect(region.items.iter().map(|&item| *self.listing(item)));
         listings.sort_unstable_by_key(|listing| listing.first);
         // The two halves of an edge longer than a quarter circle.
@@ -236,7 +248,8 @@ impl Divider<'_> {
             .collect()
     }
 
-    fn cut(&mut self, region: &Region) -> Option<(Vec3, [Region; 2])> {
+    /// The cut's normal, the shells that graze it, and the two halves.
+    fn cut(&mut self, region: &Region) -> Option<(Vec3, Vec<u32>, [Region; 2])> {
         let depth = self.cuts.len();
         if region.items.is_empty() || depth == usize::from(MAX_DEPTH) {
             return None;
@@ -270,7 +283,7 @@ impl Divider<'_> {
         };
         let anchors = [anchor(0)?, anchor(1)?];
         let first_fragment = self.fragments.len();
-        let mut items = self.sort_out(&region.items, normal);
+        let (mut items, grazers) = self.sort_out(&region.items, normal);
         let counts = [self.edges(&items[0]), self.edges(&items[1])];
         let doubled = (counts[0] + counts[1]).saturating_sub(edges);
         if depth >= OCTANTS.len() && (doubled > region.spare || counts[0].max(counts[1]) >= edges) {
@@ -285,7 +298,7 @@ impl Divider<'_> {
             corners: corners[side].clone(),
             spare: spare * counts[side] / (counts[0] + counts[1]),
         });
-        Some((normal, halves))
+        Some((normal, grazers, halves))
     }
 
     /// The corners of the cell that a further cut leaves, once there are three cuts.
@@ -365,22 +378,31 @@ impl Divider<'_> {
         best.1
     }
 
-    /// What is listed above a cut and below it.
-    fn sort_out(&mut self, items: &[u32], normal: Vec3) -> [Vec<u32>; 2] {
+    /// What is listed above a cut and below it, and the shells of the polygons that graze it.
+    fn sort_out(&mut self, items: &[u32], normal: Vec3) -> ([Vec<u32>; 2], Vec<u32>) {
+        let mut grazers = Vec::new();
         let mut sides = [0, 1].map(|_| memory::with_capacity(items.len() * 5 / 8 + 4));
         for (step, &item) in items.iter().enumerate() {
             interrupt::check_at(step);
             let (height, spread) = heights_of(&self.listing(item).bounds, normal);
             match height.abs() > spread {
                 true => memory::push(&mut sides[usize::from(height < 0.0)], item),
-                false => self.split(item, normal, &mut sides),
+                false => {
+                    let strand = self.listing(item).strand;
+                    if self.split(item, normal, &mut sides) && strand.element.is_ring() {
+                        memory::push(&mut grazers, strand.shell);
+                    }
+                }
             }
         }
-        sides
+        grazers.sort_unstable();
+        (sides, grazers)
     }
 
     /// Parts a run into stretches that stay on one side, and edges that both sides list.
-    fn split(&mut self, item: u32, normal: Vec3, sides: &mut [Vec<u32>; 2]) {
+    /// Tells whether it grazes the cut.
+    fn split(&mut self, item: u32, normal: Vec3, sides: &mut [Vec<u32>; 2]) -> bool {
+        let mut grazes = false;
         let listing = *self.listing(item);
         let mut parts: SmallVec<[(usize, Fragment); 4]> = SmallVec::new();
         let share = |listing: Listing, piece: Piece, parts: &mut SmallVec<_>| {
@@ -399,6 +421,7 @@ impl Divider<'_> {
             }
         };
         if listing.is_shared {
+            grazes = self.piece(item).grazes(normal);
             share(listing, self.piece(item), &mut parts);
         } else {
             let mut extent = Extent::default();
@@ -411,6 +434,7 @@ impl Divider<'_> {
                     ..listing
                 };
                 let pieces: SmallVec<[Piece; 2]> = Piece::of(edge.arc).collect();
+                grazes |= pieces.iter().any(|piece| piece.grazes(normal));
                 let side = match pieces[0].split(normal) {
                     [Some(_), None] if pieces.len() == 1 => 0,
                     [None, Some(_)] if pieces.len() == 1 => 1,
@@ -436,12 +460,14 @@ impl Divider<'_> {
         if let [(side, (only, _))] = parts[..]
             && only.is_shared == listing.is_shared
         {
-            return sides[side].push(item);
+            sides[side].push(item);
+            return grazes;
         }
         for (side, fragment) in parts {
             sides[side].push((self.outline.listings.len() + self.fragments.len()) as u32);
             memory::push(&mut self.fragments, fragment);
         }
+        grazes
     }
 }
 

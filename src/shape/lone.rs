@@ -70,15 +70,19 @@ impl FlatBoxes {
     }
 
     /// A bit for each of these boxes that overlaps the box of `other` at `step`.
-    #[inline]
+    #[inline(always)]
     fn overlapping(&self, other: &Self, step: usize) -> u16 {
-        let overlaps: [bool; EDGES_IN_RUN] = from_fn(|edge| {
-            (0..2).fold(true, |all, i| {
-                all & (self.min[i][edge] <= other.max[i][step])
-                    & (other.min[i][step] <= self.max[i][edge])
-            })
-        });
-        (0..EDGES_IN_RUN).fold(0, |bits, edge| bits | u16::from(overlaps[edge]) << edge)
+        let (west, south) = (other.min[0][step], other.min[1][step]);
+        let (east, north) = (other.max[0][step], other.max[1][step]);
+        let mut bits = 0;
+        for edge in 0..EDGES_IN_RUN {
+            let overlaps = (self.min[0][edge] <= east)
+                & (west <= self.max[0][edge])
+                & (self.min[1][edge] <= north)
+                & (south <= self.max[1][edge]);
+            bits |= u16::from(overlaps) << edge;
+        }
+        bits
     }
 }
 

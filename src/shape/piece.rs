@@ -44,11 +44,19 @@ impl Piece {
         }
     }
 
+    /// Whether an end is so near a cut that it may pass it, and yet be listed on one side alone.
+    pub fn grazes(self, normal: Vec3) -> bool {
+        self.heights(normal)
+            .iter()
+            .any(|height| height.abs() <= REACH)
+    }
+
     /// What is listed above a cut and below it. A piece that only reaches the cut stays whole.
+    /// The parts of any other overlap, so that each side knows of all that is within the thickness.
     pub fn split(self, normal: Vec3) -> [Option<Self>; 2] {
         let [a, b] = self.heights(normal);
         match (a.max(b) > THICKNESS, a.min(b) < -THICKNESS) {
-            (true, true) => [self.above(normal, 0.0), self.above(-normal, 0.0)],
+            (true, true) => [normal, -normal].map(|inward| self.above(inward, -2.0 * THICKNESS)),
             (_, false) => [Some(self), None],
             (false, true) => [None, Some(self)],
         }

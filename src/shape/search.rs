@@ -19,8 +19,8 @@ pub(super) struct Runs<'a> {
     shape: &'a Shape,
     leaf: Option<&'a Leaf>,
     pub listings: &'a [Listing],
-    /// Whether a polygon that has no edge among them covers all of their cell.
-    is_covered: bool,
+    /// Whether a polygon that has no edge among them covers all of their cell, rim and all.
+    is_buried: bool,
 }
 
 impl<'a> Runs<'a> {
@@ -30,7 +30,7 @@ impl<'a> Runs<'a> {
             shape,
             leaf: Some(leaf),
             listings: &leaf.listings,
-            is_covered: content.is_covered,
+            is_buried: content.is_buried,
         }
     }
 
@@ -40,7 +40,7 @@ impl<'a> Runs<'a> {
             shape,
             leaf: None,
             listings: &shape.outline().listings,
-            is_covered: false,
+            is_buried: false,
         }
     }
 
@@ -236,7 +236,7 @@ impl Shape {
     /// True only if polygons that have no edge near this one of the shape's own cover all of it.
     pub(crate) fn is_buried(&self, edge: Edge) -> bool {
         let mut is_buried = true;
-        self.leaves_along(edge.arc, &mut |runs| is_buried &= runs.is_covered);
+        self.leaves_along(edge.arc, &mut |runs| is_buried &= runs.is_buried);
         is_buried
     }
 
@@ -328,7 +328,7 @@ impl Shape {
     ) -> ControlFlow<B> {
         self.visit_listed(
             near,
-            (|_: &Box3| true, |runs: &Runs| !runs.is_covered),
+            (|_: &Box3| true, |runs: &Runs| !runs.is_buried),
             visit,
         )
     }

@@ -6,6 +6,10 @@
 
 use std::collections::HashMap;
 
+use atoll::formats::parse_text;
+use atoll::geometry::Options;
+use atoll::relate;
+use atoll::shape::{Grain, Shape};
 use atoll::sphere::{LonLat, Vec3};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -63,4 +67,24 @@ fn gaps_of_one_rounding_error_are_seen() {
         changed * 20 > cases,
         "rounding changed only {changed} of {cases} matrices"
     );
+}
+
+/// Each ring encloses all but a small part of the globe, and those parts overlap by 3e-14 radians.
+#[test]
+fn a_gap_thinner_than_a_cut_is_seen_between_two_covers() {
+    let text =
+        "GEOMETRYCOLLECTION(POINT(1e-9 1e-9),POLYGON((1e-9 1e-9,3 89,3 89,4 45,0 1,1e-9 1e-9)),
+        POLYGON((4 4,1 -89,3 5,135 2,0 0,4 4)))";
+    let options = Options {
+        oriented: true,
+        planar: false,
+    };
+    let (value, point) = (
+        parse_text(text, options).unwrap(),
+        Shape::of_point(LonLat::new(0.0, 0.0)),
+    );
+    for grain in [Grain::USUAL, Grain::FINEST] {
+        let shape = Shape::with_grain(value.view(), grain).unwrap();
+        assert_eq!(relate::matrix(&shape, &point).to_string(), "0F2FF1FF2");
+    }
 }
