@@ -20,7 +20,7 @@ const QUESTIONS: &str = "
     SET enable_seqscan = off; TABLE homes;
     SELECT count(*) FROM shores s, countries c WHERE ST_DWithin(s.g, c.g, 300, false) AND c.id = 'FIN';
     SELECT id FROM places ORDER BY g <-> 'POINT(25 61)' LIMIT 5;
-    SELECT id, (SELECT tableoid::regclass FROM spread WHERE g = c.g::text::geodetic) FROM countries c ORDER BY 1;
+    SELECT id, (SELECT tableoid::regclass FROM spread WHERE g = (SELECT c.g::text::geodetic)) FROM countries c ORDER BY 1;
     SELECT md5(string_agg(md5(ST_AsEWKT(g, 30)), '' ORDER BY g)), count(DISTINCT g) FROM spread";
 
 /// Builds the release, and returns its stage.
