@@ -140,7 +140,7 @@ pub fn query(random: &mut Rng, is_portable: bool) -> String {
         ],
     );
     let window = "{'POLYGON((1 51,2 51.2,1.7 52.4,1 51))'::TYPE}";
-    match random.u8(..9) {
+    match random.u8(..11) {
         0 | 1 => format!(
             "SELECT s.id, {tally} FROM stores s {} {places} ON {on} GROUP BY 1 ORDER BY 1",
             one_of(random, &["JOIN", "LEFT JOIN", "RIGHT JOIN"])
@@ -170,6 +170,19 @@ pub fn query(random: &mut Rng, is_portable: bool) -> String {
                 ]
             )
         ),
+        // The condition reads a third, nullable relation, and nothing else needs the table.
+        7 | 8 => {
+            let rows = format!("(kinds k LEFT JOIN overrides o USING (kind) CROSS JOIN {table} p)");
+            let near = "ST_DWithin({p.g}, {s.g}, coalesce(o.metres, 15000))";
+            match one_of(random, &["EXISTS", "NOT EXISTS", "JOIN"]) {
+                "JOIN" => format!(
+                    "SELECT s.id, count(k.kind) FROM stores s LEFT JOIN {rows} ON {near} GROUP BY 1 ORDER BY 1"
+                ),
+                exists => format!(
+                    "SELECT s.id FROM stores s WHERE {exists} (SELECT FROM {rows} WHERE {near}) ORDER BY 1"
+                ),
+            }
+        }
         _ => {
             let order = match is_portable {
                 true => "{p.g} <-> {s.g}",
