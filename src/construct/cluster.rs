@@ -3,6 +3,8 @@
 //! Counting a shape's neighbours stops at enough, and a cluster takes its members out of the tree
 //! as it grows. So dense data costs no more than sparse.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, RTree, SelectionFunction};
 
@@ -52,11 +54,17 @@ pub fn clusters(
     };
     let mut is_core = memory::filled(false, boxes.len());
     for entry in unclaimed.iter() {
-        is_core[entry.data as usize] = unclaimed
-            .locate_with_selection_function(neighbours(entry.data))
-            .take(fewest)
-            .count()
-            == fewest;
+        let (wanted, mut found) = (neighbours(entry.data), 0);
+        // The tree's own recursion is quicker than its iterators.
+        let _ = unclaimed.locate_in_envelope_intersecting_int(wanted.near, |leaf| {
+            found += usize::from(wanted.should_unpack_leaf(leaf));
+            if found < fewest {
+                Continue(())
+            } else {
+                Break(())
+            }
+        });
+        is_core[entry.data as usize] = found >= fewest;
     }
     let (mut clusters, mut count) = (memory::filled(None, boxes.len()), 0);
     for seed in (0..boxes.len()).filter(|&seed| is_core[seed]) {

@@ -337,7 +337,7 @@ pub fn segmentize(value: Geometry, metres: f64) -> Result<Value> {
 
 /// Joins lines wherever exactly two end at one place, and if `is_directed`, run the same way.
 pub fn merge(value: Geometry, is_directed: bool) -> Result<Value> {
-    if value.is_empty() {
+    if value.is_empty() || value.kind() == Kind::LineString {
         return Ok(value.to_value());
     }
     let mut lines = Vec::new();

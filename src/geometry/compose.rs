@@ -158,6 +158,8 @@ pub type Dump<'d> = &'d mut dyn FnMut(&[i32], Value) -> Result<()>;
 pub fn dump(value: &Geometry, visit: Dump) -> Result<()> {
     if value.is_empty() {
         return Ok(());
+    } else if !value.kind().is_collection() {
+        return visit(&[], value.to_value());
     }
     for_each_leaf(value.whole()?, &mut Vec::new(), &mut |numbers, leaf| {
         visit(numbers, part(value, leaf)?)
@@ -195,6 +197,8 @@ pub fn dump_rings(value: &Geometry, visit: Dump) -> Result<()> {
             invalid(format!("a {} is not a polygon", value.kind().name()))
                 .with_hint("Take it apart with ST_Dump() first."),
         );
+    } else if value.whole()?.count() == 1 {
+        return visit(&[0], value.to_value());
     }
     value
         .whole()?
