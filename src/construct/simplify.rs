@@ -27,7 +27,13 @@ impl<'a> Thinned<'a> {
             kept: vec![0],
             units,
         };
-        own.thin([0, own.units.len() - 1], chord, 0);
+        // A cut along the 180th meridian is valid only while both its sides stay on it.
+        let is_cut =
+            |&at: &usize| path.role.is_ring() && path.coordinates.get(at).lon.abs() == 180.0;
+        let (mut from, last) = (0, own.units.len() - 1);
+        for to in (1..last).filter(is_cut).chain([last]) {
+            own.thin([std::mem::replace(&mut from, to), to], chord, 0);
+        }
         own.kept.dedup();
         // A ring needs three corners, and a closed line two.
         let is_closed = is_same_place(

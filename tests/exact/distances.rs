@@ -78,7 +78,12 @@ fn meet_by_brute_force([a, b]: [&Subject; 2]) -> Option<bool> {
             .iter()
             .any(|&own| others.iter().any(|&other| crosses(own, other)))
     };
-    (metres_by_brute_force(a, b) > TOLERANCE)
+    // Such an edge may pass between the reference point and our stand-in for it.
+    let skims_pole = |&edge: &[Vec3; 2]| globe::angle_to_arc(Vec3::NORTH, edge) < 1e-9;
+    let is_in_doubt = [a, b]
+        .iter()
+        .any(|own| own.shape().dimension() == 2 && windows::edges(own).iter().any(skims_pole));
+    (!is_in_doubt && metres_by_brute_force(a, b) > TOLERANCE)
         .then(|| edges_cross() || holds_vertex(a, b) || holds_vertex(b, a))
 }
 

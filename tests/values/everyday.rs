@@ -61,6 +61,10 @@ fn closed_forms_hold_at_a_pole_and_across_the_180th_meridian() {
             "LINESTRING(179 0,-179 0)",
         ),
         (
+            "ST_IsValid(ST_Simplify(geodetic_box(-180, 0, 180, 85), 445000))",
+            "t",
+        ),
+        (
             "ST_NPoints(ST_ConvexHull('MULTIPOINT(0 80,120 80,-120 80,5 90)'))",
             "4",
         ),
