@@ -290,7 +290,8 @@ impl Divider<'_> {
             self.fragments.truncate(first_fragment);
             return None;
         }
-        let spare = region.spare.saturating_sub(doubled);
+        // The octants are no choice, and must not leave long edges with nothing to spare.
+        let spare = region.spare - if depth < OCTANTS.len() { 0 } else { doubled };
         let halves = [0, 1].map(|side| Region {
             items: std::mem::take(&mut items[side]),
             anchor: anchors[side],
