@@ -157,7 +157,9 @@ fn install_atoll(db: &mut Database, options: &Options) {
     let script = format!("extension/atoll--{}.sql", env!("CARGO_PKG_VERSION"));
     let digest = blake3::hash(&std::fs::read(stage().join(script)).unwrap()).to_string();
     if options.reload {
-        db.run("DROP SCHEMA IF EXISTS grown, atoll CASCADE");
+        db.run(
+            "DROP TABLE IF EXISTS geography.has_casts; DROP SCHEMA IF EXISTS grown, atoll CASCADE",
+        );
     }
     match db.value::<Option<String>>("SELECT obj_description(to_regnamespace('atoll'))") {
         None => db.run(&format!(
