@@ -132,6 +132,18 @@ fn parallel_scans_give_each_row_once() {
 }
 
 #[test]
+fn a_lookup_among_a_few_large_shapes_needs_no_bitmap() {
+    let mut db = support::database();
+    db.run(
+        "CREATE TABLE zones AS SELECT i AS id, geodetic_circle(geodetic_point(i % 20, i / 20), 90000, 600) AS g FROM generate_series(1, 250) i;
+         CREATE INDEX ON zones USING atoll (g); ANALYZE zones",
+    );
+    let plan = db
+        .explain("SELECT id FROM zones WHERE ST_Intersects(g, (SELECT geodetic_point(5.5, 5.5)))");
+    assert!(plan.contains("Index Scan using zones_g_idx"), "{plan}");
+}
+
+#[test]
 fn default_settings_choose_the_index() {
     let mut db = support::database();
     compare::table(&mut db, 60_000, POINT);

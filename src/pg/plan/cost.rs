@@ -14,6 +14,11 @@ const PAGE_COST: f64 = 50.0;
 /// About the children of an inner page.
 const FAN_OUT: f64 = 250.0;
 
+/// For so few rows of so small a table, such as one of countries, the order of fetches is no matter.
+/// Calling them correlated steers the planner from a bitmap, which takes longer to set up than to use.
+const FEW_ROWS: f64 = 8.0;
+const FEW_PAGES: u32 = 128;
+
 /// With further keys, about how many rows share the ground of one leaf, and what share of a key's
 /// values one leaf has. See `rtree::ranges::KEY_WEIGHT`.
 const ROWS_ON_GROUND: f64 = 4000.0;
@@ -78,7 +83,10 @@ pub unsafe extern "C-unwind" fn estimate(
         *startup = costs.indexStartupCost + descent;
         *total = costs.indexTotalCost + descent;
         *selectivity = costs.indexSelectivity;
-        *correlation = 0.0;
+        let table = &*(*(*path).indexinfo).rel;
+        let is_lookup =
+            table.pages <= FEW_PAGES && costs.indexSelectivity * table.tuples <= FEW_ROWS;
+        *correlation = f64::from(u8::from(is_lookup));
         *pages = costs.numIndexPages;
     }
 }
