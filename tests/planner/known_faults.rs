@@ -90,6 +90,10 @@ fn a_role_needs_no_function_that_it_does_not_call() {
          PREPARE joined AS SELECT count(*) FROM t a, t b WHERE a.id = 100 AND ST_DWithin(a.g, b.g, 2000); EXECUTE joined; SET ROLE {role}"
     ));
     let constant = "SELECT count(*) FROM t WHERE ST_DWithin(g, 'POINT(1 0)', 2000)";
+    assert_eq!([db.text(constant), db.text("EXECUTE joined")], ["3", "3"]);
+    db.run(&format!(
+        "RESET ROLE; GRANT EXECUTE ON FUNCTION atoll_meets_condition TO {role}; SET ROLE {role}"
+    ));
     assert!(db.explain(constant).contains("Index Cond"));
     assert_eq!([db.text(constant), db.text("EXECUTE joined")], ["3", "3"]);
     assert_eq!(

@@ -88,7 +88,7 @@ unsafe fn index_condition(
             STRATEGY_OF_ANY_CONDITION => runnable(request.root, operand.cast())?,
             _ => operand,
         };
-        let condition = operator_call(request.opfamily, strategy, [column, operand])?;
+        let condition = operator_call(request.root, request.opfamily, strategy, [column, operand])?;
         request.lossy = false;
         Some(list_of([condition]))
     }
@@ -158,7 +158,9 @@ unsafe fn distance_as_operator(request: &pg_sys::SupportRequestSimplify) -> Opti
     }
 }
 
+/// `None` if the role may not execute the operator, as the executor demands even of an index scan.
 unsafe fn operator_call(
+    root: *mut pg_sys::PlannerInfo,
     family: pg_sys::Oid,
     strategy: u16,
     sides: [*mut Node; 2],
@@ -168,7 +170,8 @@ unsafe fn operator_call(
     unsafe {
         let [left, right] = sides.map(|side| pg_sys::getBaseType(pg_sys::exprType(side)));
         let operator = pg_sys::get_opfamily_member(family, left, right, strategy as i16);
-        (operator != none).then(|| operation(operator, pg_sys::BOOLOID, sides).cast())
+        (operator != none && may_execute(root, pg_sys::get_opcode(operator)))
+            .then(|| operation(operator, pg_sys::BOOLOID, sides).cast())
     }
 }
 
@@ -209,7 +212,7 @@ pub unsafe fn box_condition(
         ];
         let share = share_of_near_pairs(root, sides)?;
         let strategy = strategy_of(Condition::BoxesOverlap)?;
-        Some((operator_call(family, strategy, sides)?, share))
+        Some((operator_call(root, family, strategy, sides)?, share))
     }
 }
 
