@@ -42,7 +42,7 @@ impl Spot {
     }
 }
 
-/// The place of `arc` that is nearest to `from`, and how far it is. It may be `None` past `limit`.
+/// The place of `arc` that is nearest to `from`, and how far it is. `None` if that is past `limit`.
 pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f64, Spot)> {
     let inner = match metric {
         Metric::Spheroid => foot_on_spheroid(arc, from),

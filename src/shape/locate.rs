@@ -286,7 +286,6 @@ impl Shape {
         let start = start.unwrap_or_else(|| crate::interrupt::fail(crate::geometry::damaged()));
         let (way, mut edges) = (Way::new(start, point), Vec::new());
         self.edges_meeting(way.arc, |strand| strand.element.is_ring(), &mut edges);
-        edges.sort_unstable_by_key(|edge| edge.vertex);
         (start, way, edges)
     }
 

@@ -18,7 +18,6 @@ use crate::shape::Shape;
 
 thread_local! {
     static CACHE: RefCell<Cache> = RefCell::default();
-
 }
 
 /// A `geodetic` datum. It must not outlive the call or the row that it came from.
