@@ -55,12 +55,12 @@ pub fn snap(value: Geometry, degrees: f64) -> Result<Value> {
     })
 }
 
-/// Halves a cell's longitudes and latitudes in turn, as each bit of a geohash does.
-fn halve(cell: &mut [[f64; 2]; 2], bit: usize, is_upper: impl FnOnce(usize, f64) -> bool) -> bool {
-    let range = &mut cell[bit % 2];
+/// The half of a range that a bit of a geohash stands for, with no branch, since the bits are as
+/// good as random.
+#[inline(always)]
+fn halve(range: &mut [f64; 2], is_upper: impl FnOnce(f64) -> bool) -> bool {
     let middle = (range[0] + range[1]) / 2.0;
-    let is_upper = is_upper(bit % 2, middle);
-    // With no branch and no store at a computed place, since the bits are as good as random.
+    let is_upper = is_upper(middle);
     *range = [
         std::hint::select_unpredictable(is_upper, middle, range[0]),
         std::hint::select_unpredictable(is_upper, range[1], middle),
@@ -68,6 +68,7 @@ fn halve(cell: &mut [[f64; 2]; 2], bit: usize, is_upper: impl FnOnce(usize, f64)
     is_upper
 }
 
+/// The bits of a geohash halve these in turn.
 const WORLD: [[f64; 2]; 2] = [[-180.0, 180.0], [-90.0, 90.0]];
 
 /// The geohash of the middle of the shape's box: of that length, or else the longest that holds it.
@@ -95,12 +96,23 @@ pub fn geohash(value: Geometry, length: i32) -> Result<Option<String>> {
     } else {
         LONGEST_GEOHASH
     } {
-        let bits = (0..5).fold(0, |bits, bit| {
-            bits << 1
-                | usize::from(halve(&mut cell, 5 * digit + bit, |axis, half| {
-                    middle[axis] >= half
-                }))
-        });
+        // Each axis has a place of its own, so that both stay in registers.
+        let [lons, lats] = &mut cell;
+        let mut east_bit = || halve(lons, |half| middle[0] >= half);
+        let mut north_bit = || halve(lats, |half| middle[1] >= half);
+        let bits = match digit % 2 {
+            0 => [east_bit(), north_bit(), east_bit(), north_bit(), east_bit()],
+            _ => [
+                north_bit(),
+                east_bit(),
+                north_bit(),
+                east_bit(),
+                north_bit(),
+            ],
+        };
+        let bits = bits
+            .iter()
+            .fold(0, |bits, &bit| bits << 1 | usize::from(bit));
         let holds_box = west <= east
             && cell[0][0] <= west
             && east <= cell[0][1]
@@ -131,9 +143,7 @@ pub fn from_geohash(text: &str, length: Option<usize>) -> Result<Value> {
                 .with_hint("A geohash has digits, and letters but a, i, l and o."));
         };
         for bit in 0..5 {
-            halve(&mut cell, 5 * digit + bit, |_, _| {
-                bits >> (4 - bit) & 1 == 1
-            });
+            halve(&mut cell[(digit + bit) % 2], |_| bits >> (4 - bit) & 1 == 1);
         }
     }
     viewport(cell[0][0], cell[1][0], cell[0][1], cell[1][1])

@@ -9,12 +9,13 @@ use rustc_hash::FxHashMap;
 use super::rebuild::{Side, of_paths, place, rebuild};
 use crate::error::Result;
 use crate::geometry::builder::invalid;
+use crate::geometry::side::unit_edges;
 use crate::geometry::{
     Coordinates, Geometry, Header, Kind, Ordinates, Role, Value, Vertex, limits,
 };
-use crate::measure::spheroid::{RADII, metres_apart};
+use crate::measure::spheroid::{RADII, metres_along, metres_apart};
 use crate::measure::{Metric, Spot, Surface, nearest_on};
-use crate::sphere::{Arc, Circle, EARTH_RADIUS, LonLat, Vec3};
+use crate::sphere::{Arc, Circle, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Vec3};
 use crate::{interrupt, memory};
 
 fn length(a: Vec3, b: Vec3, surface: Surface) -> f64 {
@@ -78,12 +79,17 @@ struct Measured<'a> {
 
 impl<'a> Measured<'a> {
     fn new(vertices: Coordinates<'a>, surface: Surface) -> Self {
-        let (mut total, mut last) = (0.0, vertices.get(0).unit());
-        let before = memory::collect(vertices.vertices().map(|vertex| {
-            let unit = place(vertex).unit();
-            total += length(std::mem::replace(&mut last, unit), unit, surface);
-            total
-        }));
+        let before = match surface {
+            Surface::Spheroid => metres_along(vertices.units()),
+            Surface::Sphere => {
+                let mut sum = 0.0;
+                let sums = unit_edges(vertices).map(|(a, b)| {
+                    sum += length(a, b, surface);
+                    sum
+                });
+                memory::collect([0.0].into_iter().chain(sums))
+            }
+        };
         Self {
             vertices,
             before,
@@ -167,27 +173,25 @@ pub fn locate_point(line: Geometry, point: &Header, surface: Surface) -> Result<
     } else {
         Metric::Sphere
     };
-    let (from, rays) = (
-        Spot::at(point.ray()),
-        memory::collect(line.vertices.iter().map(LonLat::ray)),
-    );
+    let from = Spot::at(point.ray());
+    let places = line.vertices.rays_and_units();
+    let gaps = memory::collect(places.map(|(ray, unit)| (ray, (unit - from.unit).norm())));
     // No nearer place is farther on the sphere than the nearest vertex, and a little.
-    let chord = 1.011
-        * rays
-            .iter()
-            .map(|ray| (ray.unit() - from.unit).norm_squared())
-            .fold(4.0, f64::min)
-            .sqrt();
+    let chord = 1.011 * gaps.iter().map(|&(_, gap)| gap).fold(2.0, f64::min) + ROUNDING_MARGIN;
     let mut best = (f64::INFINITY, 0.0);
-    for (edge, ends) in rays.windows(2).enumerate() {
+    for (edge, ends) in gaps.windows(2).enumerate() {
         interrupt::check_at(edge);
-        let arc = Arc::new(ends[0], ends[1]);
-        if arc.may_meet(Circle {
-            center: from.unit,
-            chord,
-        }) && let Some((metres, spot)) = nearest_on(arc, from, metric, best.0 - 1e-6)
+        let arc = Arc::new(ends[0].0, ends[1].0);
+        // By the triangle inequality, most edges are too short to come near.
+        let longest = 1.01 * (line.before[edge + 1] - line.before[edge]) / RADII[0];
+        if ends[0].1 + ends[1].1 <= 2.0 * chord + longest
+            && arc.may_meet(Circle {
+                center: from.unit,
+                chord,
+            })
+            && let Some((metres, spot)) = nearest_on(arc, from, metric, best.0 - 1e-6)
         {
-            let share = share_before(spot.unit, [ends[0].unit(), ends[1].unit()], surface);
+            let share = share_before(spot.unit, [arc.from.unit(), arc.to.unit()], surface);
             best = (
                 metres,
                 line.before[edge] * (1.0 - share) + line.before[edge + 1] * share,

@@ -23,11 +23,7 @@ fn paths_of(value: Geometry) -> Result<Vec<Path>> {
 pub fn reverse(value: Geometry) -> Result<Value> {
     rebuild(value, Side::Same, |path, vertices| {
         memory::reserve(vertices, path.coordinates.len());
-        vertices.extend(
-            (0..path.coordinates.len())
-                .rev()
-                .map(|at| path.coordinates.vertex(at)),
-        );
+        vertices.extend(path.coordinates.vertices().rev());
         Ok(())
     })
 }

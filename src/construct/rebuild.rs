@@ -65,10 +65,7 @@ fn add(
         if path.role.is_ring() {
             builder.begin_ring()?;
         }
-        builder.expect_vertices(vertices.len())?;
-        vertices
-            .iter()
-            .try_for_each(|&vertex| builder.push(vertex))?;
+        builder.extend(vertices.iter().copied())?;
         match side {
             _ if !path.role.is_ring() => {}
             Side::Same => builder.end_ring_holding(path.holds_reference)?,
@@ -81,7 +78,7 @@ fn add(
 }
 
 /// A point or a line, or a multi-kind of them, with the ordinates and SRID of another value.
-pub fn of_paths<P: IntoIterator<Item = Vertex>>(
+pub fn of_paths<P: IntoIterator<Item = Vertex, IntoIter: ExactSizeIterator>>(
     like: &Header,
     kind: Kind,
     paths: impl IntoIterator<Item = P>,
@@ -92,8 +89,7 @@ pub fn of_paths<P: IntoIterator<Item = Vertex>>(
         kind.member()
             .into_iter()
             .try_for_each(|member| builder.begin(member))?;
-        path.into_iter()
-            .try_for_each(|vertex| builder.push(vertex))?;
+        builder.extend(path.into_iter())?;
         kind.member().into_iter().try_for_each(|_| builder.end())?;
     }
     builder.end()?;

@@ -21,7 +21,7 @@ struct Thinned<'a> {
 
 impl<'a> Thinned<'a> {
     fn new(path: Path<'a>, chord: f64) -> Self {
-        let units = memory::collect(path.coordinates.iter().map(|vertex| vertex.unit()));
+        let units = memory::collect(path.coordinates.units());
         let mut own = Self {
             path,
             kept: vec![0],

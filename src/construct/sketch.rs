@@ -221,10 +221,10 @@ impl Sketch {
             for thread in part {
                 match kind {
                     Kind::Point => builder.push(self.coordinates(thread).vertex(0))?,
-                    Kind::LineString => builder.extend(self.coordinates(thread))?,
+                    Kind::LineString => builder.extend(self.coordinates(thread).vertices())?,
                     _ => {
                         builder.begin_ring()?;
-                        builder.extend(self.coordinates(thread))?;
+                        builder.extend(self.coordinates(thread).vertices())?;
                         // The whole globe has fewer places than a ring needs vertices.
                         (thread.vertices.len()..4)
                             .try_for_each(|_| builder.push(self.coordinates(thread).vertex(0)))?;

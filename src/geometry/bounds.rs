@@ -6,8 +6,8 @@ use super::builder::invalid;
 use super::side::{Side, differs_from_reference};
 use super::{Coordinates, Role};
 use crate::error::{Error, Result};
-use crate::interrupt;
-use crate::sphere::{Arc, Box3, Extent, LonLat, Ray, Vec3, are_antipodal};
+
+use crate::sphere::{Arc, Box3, Extent, LonLat, Ray, Vec3, are_antipodal, greater, lesser};
 
 /// What one pass over a path's vertices finds.
 pub(crate) struct Outline {
@@ -21,22 +21,24 @@ impl Outline {
     /// Refuses an edge between antipodes.
     pub fn of(path: Coordinates) -> Result<Self> {
         let mut extent = Extent::default();
-        let mut from = path.get(0);
-        let mut a = from.unit();
-        let (mut west, mut east, mut north) = (from.lon, from.lon, from.lat);
-        extent.add(a);
-        for (index, to) in path.iter().enumerate().skip(1) {
-            interrupt::check_at(index);
-            let b = to.unit();
+        let first = path.get(0);
+        let mut a = first.unit();
+        let (mut west, mut east, mut north) = (first.lon, first.lon, first.lat);
+        for (index, (to, b)) in path.iter().zip(path.units()).enumerate() {
             extent.add(b);
-            if may_bulge(a, b) {
+            if may_bulge(a, b) && !extent.surrounds_arc(a, b) {
+                let from = path.get(index - 1);
                 if are_antipodal(a, b) {
                     return Err(antipodal(index, from, to));
                 }
                 extent.add_arc(Arc::new(from.ray(), to.ray()));
             }
-            (west, east, north) = (west.min(to.lon), east.max(to.lon), north.max(to.lat));
-            (from, a) = (to, b);
+            (west, east, north) = (
+                lesser(west, to.lon),
+                greater(east, to.lon),
+                greater(north, to.lat),
+            );
+            a = b;
         }
         Ok(Self {
             extent,

@@ -237,11 +237,26 @@ impl Builder {
         Ok(())
     }
 
-    pub fn extend(&mut self, coordinates: Coordinates) -> Result<()> {
-        self.expect_vertices(coordinates.len())?;
-        coordinates
-            .vertices()
-            .try_for_each(|vertex| self.push(vertex))
+    /// Adds many vertices, counting them against the limits at once.
+    #[inline]
+    pub fn extend(&mut self, vertices: impl ExactSizeIterator<Item = Vertex>) -> Result<()> {
+        let (stride, start) = (self.header.ordinates.stride(), self.body.len());
+        self.expect_vertices(vertices.len())?;
+        self.grow(vertices.len() as u32, vertices.len() * stride)?;
+        self.body.resize(start + vertices.len() * stride, 0);
+        for (index, (place, vertex)) in self.body[start..]
+            .chunks_exact_mut(stride)
+            .zip(vertices)
+            .enumerate()
+        {
+            interrupt::check_at(index);
+            let vertex = range::check(vertex)?;
+            self.needs_wrapping |= vertex[0].abs() > 180.0;
+            for (bytes, number) in place.as_chunks_mut().0.iter_mut().zip(vertex) {
+                *bytes = number.to_le_bytes();
+            }
+        }
+        Ok(())
     }
 
     /// Adds a copy of `shape`, each ring enclosing what it did there. It must have at least the
@@ -251,10 +266,10 @@ impl Builder {
         for path in shape.paths() {
             if path.role.is_ring() {
                 self.begin_ring()?;
-                self.extend(path.coordinates)?;
+                self.extend(path.coordinates.vertices())?;
                 self.end_ring_as(Some(path.is_flipped))?;
             } else {
-                self.extend(path.coordinates)?;
+                self.extend(path.coordinates.vertices())?;
             }
         }
         shape.members().try_for_each(|member| self.copy(member))?;

@@ -96,7 +96,7 @@ pub fn polygon(shell: &Geometry, holes: &[Geometry]) -> Result<Value> {
         builder.begin_ring()?;
         ring.whole()?
             .paths()
-            .try_for_each(|path| builder.extend(path.coordinates))?;
+            .try_for_each(|path| builder.extend(path.coordinates.vertices()))?;
         builder.end_ring()?;
     }
     finish(builder)
@@ -113,7 +113,8 @@ pub fn part(whole: &Header, member: Part) -> Result<Value> {
 pub fn ring_as_line(whole: &Header, ring: Option<Coordinates>) -> Result<Value> {
     let mut builder = Builder::like(whole);
     builder.begin(Kind::LineString)?;
-    ring.into_iter().try_for_each(|ring| builder.extend(ring))?;
+    ring.into_iter()
+        .try_for_each(|ring| builder.extend(ring.vertices()))?;
     finish(builder)
 }
 
@@ -208,7 +209,7 @@ pub fn dump_rings(value: &Geometry, visit: Dump) -> Result<()> {
             let mut builder = Builder::like(value);
             builder.begin(Kind::Polygon)?;
             builder.begin_ring()?;
-            builder.extend(ring.coordinates)?;
+            builder.extend(ring.coordinates.vertices())?;
             builder.end_ring_as(Some(ring.is_flipped))?;
             visit(&[number], finish(builder)?)
         })

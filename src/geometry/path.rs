@@ -1,7 +1,7 @@
 //! Runs of stored vertices.
 
 use super::Ordinates;
-use crate::sphere::LonLat;
+use crate::sphere::{LonLat, Ray, Vec3, rays_and_units};
 
 /// Longitude, latitude, then Z and M as far as the value has them. The rest is zero.
 pub type Vertex = [f64; 4];
@@ -102,6 +102,17 @@ impl<'a> Coordinates<'a> {
         self.bytes.chunks_exact(self.stride as usize).map(lon_lat)
     }
 
+    /// Quicker than converting each vertex by itself.
+    #[inline(always)]
+    pub fn rays_and_units(&self) -> impl Iterator<Item = (Ray, Vec3)> + use<'a> {
+        rays_and_units(self.iter())
+    }
+
+    #[inline(always)]
+    pub fn units(&self) -> impl Iterator<Item = Vec3> + use<'a> {
+        self.rays_and_units().map(|(_, unit)| unit)
+    }
+
     /// With Z and M, exactly as stored.
     #[inline]
     pub fn vertex(&self, index: usize) -> Vertex {
@@ -110,7 +121,8 @@ impl<'a> Coordinates<'a> {
         std::array::from_fn(|i| numbers.get(i).map_or(0.0, |n| f64::from_le_bytes(*n)))
     }
 
-    pub fn vertices(self) -> impl Iterator<Item = Vertex> + use<'a> {
+    #[inline]
+    pub fn vertices(self) -> impl ExactSizeIterator<Item = Vertex> + DoubleEndedIterator + use<'a> {
         (0..self.len()).map(move |index| {
             crate::interrupt::check_at(index);
             self.vertex(index)

@@ -152,10 +152,9 @@ impl DefaultReading {
 
 pub(crate) fn unit_edges(path: Coordinates) -> impl Iterator<Item = (Vec3, Vec3)> {
     let mut from = path.get(0).unit();
-    path.edges().map(move |(_, to)| {
-        let to = to.unit();
-        (std::mem::replace(&mut from, to), to)
-    })
+    path.units()
+        .skip(1)
+        .map(move |to| (std::mem::replace(&mut from, to), to))
 }
 
 /// The two arguments of the arctangent that gives half a triangle's signed area.

@@ -24,11 +24,18 @@ impl Value {
     pub fn point(vertex: Vertex, ordinates: Ordinates, srid: Srid) -> Result<Self> {
         let mut vertex = range::check(vertex)?;
         vertex[0] = range::wrap(vertex[0]);
-        let mut bytes = Header::of_point(None, ordinates, srid).label();
-        for number in &vertex[..ordinates.count()] {
-            bytes.extend_from_slice(&number.to_le_bytes());
-        }
-        Ok(Self(bytes))
+        let label = Header::of_point(None, ordinates, srid).label();
+        // Copies of fixed lengths, of which the value then keeps what it has.
+        let mut bytes = [0; 64];
+        bytes
+            .iter_mut()
+            .zip(&label)
+            .for_each(|(place, byte)| *place = *byte);
+        bytes[label.len()..][..32].copy_from_slice(vertex.map(f64::to_le_bytes).as_flattened());
+        Ok(Self(Bytes::from_buf_and_len(
+            bytes,
+            label.len() + ordinates.stride(),
+        )))
     }
 
     pub(crate) fn assemble(header: &Header, mut body: Vec<u8>) -> Result<Self> {

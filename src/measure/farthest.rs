@@ -2,18 +2,18 @@
 
 use super::distance::{Metric, closest_points};
 use super::pairs::{NearestPair, Spot};
-use super::spheroid::{RADII, metres_apart, metres_between};
+use super::spheroid::{QUICK_ERROR, RADII, metres_apart, metres_between, over_short_chord};
 use crate::error::Result;
 use crate::geometry::{Builder, Geometry, Kind, Role};
 use crate::shape::Shape;
-use crate::sphere::{Box3, Extent, LonLat, Vec3, angle_of_chord, curve};
+use crate::sphere::{Box3, Extent, LonLat, Ray, Vec3, angle_of_chord, chord_of_angle, curve};
 use crate::{interrupt, memory};
 
 /// How far a vertex of either shape can be from the other's edges and points. With `pieces`, each
 /// edge has vertices that cut it into so many. `None` if either is EMPTY.
 pub fn hausdorff_distance([a, b]: [&Shape; 2], pieces: Option<u32>) -> Option<f64> {
     a.bounds().and(b.bounds())?;
-    let mut greatest = 0.0;
+    let (mut greatest, mut surely_nearer) = (0.0, 0.0);
     for (own, other) in [(a, b), (b, a)] {
         let outline = own.outline();
         let between = outline
@@ -35,22 +35,34 @@ pub fn hausdorff_distance([a, b]: [&Shape; 2], pieces: Option<u32>) -> Option<f6
                     })
                 })
             });
-        // A few vertices from all over come first, so that the others need only a quick look.
-        let rays = outline.rays().iter().step_by(64).chain(outline.rays());
+        // A far vertex and a few from all over come first, so that the others need only a quick look.
+        let mut witness = other.first_vertex()?.unit();
+        let apart = |ray: &Ray| (ray.unit() - witness).norm_squared();
+        let far = outline
+            .rays()
+            .iter()
+            .map(|ray| (apart(ray), ray))
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        let rays = far
+            .map(|(_, ray)| ray)
+            .into_iter()
+            .chain(outline.rays().iter().step_by(64))
+            .chain(outline.rays());
         for spot in rays.map(|&ray| Spot::at(ray)).chain(between) {
-            let surely_nearer = crate::sphere::chord_of_angle(greatest / RADII[1]);
-            if other.chord_to_edges(spot.unit, [surely_nearer; 2], &|_| true) >= surely_nearer {
-                let (metres, _) = NearestPair::from_spot(
-                    spot,
-                    other,
-                    Metric::Spheroid,
-                    [greatest, f64::INFINITY],
-                )?;
-                greatest = if metres > 1e-8 {
-                    metres.max(greatest)
-                } else {
-                    greatest
-                };
+            interrupt::check();
+            // The place that was nearest to an earlier vertex is often near enough to this one.
+            if (spot.unit - witness).norm() < surely_nearer
+                || over_short_chord(spot.unit, witness)
+                    .is_some_and(|metres| metres + QUICK_ERROR < greatest)
+                || other.chord_to_edges(spot.unit, [surely_nearer; 2], &|_| true) < surely_nearer
+            {
+                continue;
+            }
+            let (metres, nearest) =
+                NearestPair::from_spot(spot, other, Metric::Spheroid, [greatest, f64::INFINITY])?;
+            witness = nearest.unit;
+            if metres > greatest.max(1e-8) {
+                (greatest, surely_nearer) = (metres, chord_of_angle(metres / RADII[1]));
             }
         }
     }
@@ -130,7 +142,7 @@ pub fn max_distance(a: Geometry, b: Geometry) -> Result<Option<f64>> {
     let places_of = |value: Geometry| -> Result<_> {
         let mut places = memory::with_capacity(value.vertex_count());
         value.for_each_path(|path| {
-            places.extend(path.coordinates.iter().map(|at| (at.unit(), at)))
+            places.extend(path.coordinates.units().zip(path.coordinates.iter()))
         })?;
         // One path is in such an order already.
         if value.kind().is_collection() {

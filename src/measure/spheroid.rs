@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
+use crate::memory;
 use crate::sphere::{LonLat, Vec3, sin_cos_degrees};
 
 pub const SEMI_MAJOR_AXIS: f64 = 6_378_137.0;
@@ -59,9 +60,14 @@ pub const QUICK_ERROR: f64 = 1e-6;
 /// The geodesic over a chord of under 50 km, as the arc of a circle that bends as the normals do.
 #[inline]
 pub fn over_short_chord(a: Vec3, b: Vec3) -> Option<f64> {
-    let chord = in_space(b) - in_space(a);
+    over_chord(in_space(b) - in_space(a), b - a)
+}
+
+/// The same, given the chord and how the normal changes along it.
+#[inline(always)]
+fn over_chord(chord: Vec3, tilt: Vec3) -> Option<f64> {
     let length = chord.norm();
-    let turn = ((b - a).dot(chord) / length.max(1.0)).powi(2);
+    let turn = (tilt.dot(chord) / length.max(1.0)).powi(2);
     (length < 50_000.0).then_some(length * (1.0 + turn * (1.0 / 24.0 + turn * (3.0 / 640.0))))
 }
 
@@ -71,11 +77,30 @@ pub fn metres_apart(a: Vec3, b: Vec3) -> f64 {
     over_short_chord(a, b).unwrap_or_else(|| metres_between(LonLat::of(a), LonLat::of(b)))
 }
 
+/// For each of these places, the sum of [`metres_apart`] up to it.
+#[inline(always)]
+pub fn metres_along(mut units: impl Iterator<Item = Vec3>) -> Vec<f64> {
+    let mut sums = memory::with_capacity(units.size_hint().0);
+    let Some(mut a) = units.next() else {
+        return sums;
+    };
+    let (mut from, mut sum) = (in_space(a), 0.0);
+    sums.push(sum);
+    for b in units {
+        let to = in_space(b);
+        sum += over_chord(to - from, b - a)
+            .unwrap_or_else(|| metres_between(LonLat::of(a), LonLat::of(b)));
+        sums.push(sum);
+        (a, from) = (b, to);
+    }
+    sums
+}
+
 /// The geodesic's length, and the direction in which it arrives.
 pub fn arrival(from: Vec3, to: Vec3) -> (f64, Vec3) {
     // Up to here, the chord's bearing leads within half a millimetre of the geodesic's start.
-    if let Some(metres) = over_short_chord(from, to).filter(|&metres| metres < 30_000.0) {
-        let chord = in_space(to) - in_space(from);
+    let chord = in_space(to) - in_space(from);
+    if let Some(metres) = over_chord(chord, to - from).filter(|&metres| metres < 30_000.0) {
         return (metres, chord.direction().unwrap_or_default());
     }
     let (from, at) = (LonLat::of(from), LonLat::of(to));

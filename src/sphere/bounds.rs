@@ -154,12 +154,12 @@ fn gap_squared(below: Vec3, above: Vec3) -> f64 {
 
 // Unlike `min` and `max`, these need not mind NaN, and so are one instruction each.
 #[inline(always)]
-fn lesser<T: PartialOrd>(a: T, b: T) -> T {
+pub(crate) fn lesser<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-fn greater<T: PartialOrd>(a: T, b: T) -> T {
+pub(crate) fn greater<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 
@@ -207,6 +207,19 @@ impl Extent {
                 self.add(extreme);
             }
         }
+    }
+
+    /// True only if adding the arc between two unit vectors would change nothing.
+    #[inline]
+    pub fn surrounds_arc(&self, a: Vec3, b: Vec3) -> bool {
+        // An arc is nearer to its chord than a quarter of that chord's square.
+        let bulge = (a - b).norm_squared() / 4.0 + 1e-14;
+        let (a, b) = (a.to_array(), b.to_array());
+        (0..3).fold(true, |is_within, i| {
+            is_within
+                & (self.min[i] < lesser(a[i], b[i]) - bulge)
+                & (greater(a[i], b[i]) + bulge < self.max[i])
+        })
     }
 
     #[inline]

@@ -5,6 +5,7 @@
 //! with a stated margin. Both give the same bits on every machine.
 
 mod arc;
+mod batch;
 mod bounds;
 mod circle;
 pub mod curve;
@@ -15,7 +16,9 @@ pub mod reference;
 mod vector;
 
 pub use arc::{Arc, are_antipodal};
+pub use batch::rays_and_units;
 pub use bounds::{Box3, Extent, POSITION_ERROR, Position};
+pub(crate) use bounds::{greater, lesser};
 pub use circle::{Circle, Fence, ROUNDING_MARGIN, angle_of_chord, chord_of_angle};
 pub use degrees::sin_cos_degrees;
 pub use exact::{Plane, Sign, order_of_crossings, orient};

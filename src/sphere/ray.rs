@@ -25,6 +25,7 @@ impl LonLat {
     }
 
     /// Where a vector of any length points.
+    #[inline]
     pub fn of(vector: Vec3) -> Self {
         let across = libm::hypot(vector.x, vector.y);
         Self {

@@ -1,7 +1,9 @@
 //! Accessors. As in PostGIS, a part that a value does not have is NULL.
 
 use pgrx::{IntoDatum, pg_sys};
+use smallvec::SmallVec;
 
+use super::varlena_of;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::{Geometry, Kind, Ordinates, Part, Value, Vertex, compose};
 use crate::pg::call::Call;
@@ -202,6 +204,22 @@ fn dimension(part: Part) -> i32 {
 fn dump(call: Call, each: fn(&Geometry, compose::Dump) -> Result<()>) -> Result<()> {
     let mut rows = Rows::of(call);
     each(&call.geometry(0)?.view(), &mut |numbers, part| {
-        rows.add(|| Ok([numbers.to_vec().into_datum(), part.into_datum()]))
+        rows.add(|| Ok([Some(array_of(numbers)), part.into_datum()]))
     })
+}
+
+/// An `integer[]`, laid out here because the server's general way takes longer than making a point.
+fn array_of(numbers: &[i32]) -> pg_sys::Datum {
+    let dimensions = i32::from(!numbers.is_empty());
+    // No NULLs, the type, and for a dimension its length and first subscript.
+    let head = [
+        dimensions,
+        0,
+        pg_sys::INT4OID.to_u32() as i32,
+        numbers.len() as i32,
+        1,
+    ];
+    let words = head[..3 + 2 * dimensions as usize].iter().chain(numbers);
+    let words: SmallVec<[[u8; 4]; 16]> = words.map(|word| word.to_ne_bytes()).collect();
+    varlena_of(words.as_flattened())
 }
