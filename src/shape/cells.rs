@@ -1,6 +1,6 @@
 //! A directory's cells, each opened when a search first comes to it.
 
-use std::cell::{Cell as Counter, OnceCell};
+use std::cell::{Cell as Counter, OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -52,6 +52,8 @@ pub struct Leaf {
     pub listings: Vec<Listing>,
     pub sieve: Sieve,
     rays: Box<[OnceCell<Box<[Ray]>>]>,
+    /// Vertices as stored, each lot with its place in the value. Few of them are ever asked for.
+    fetched: RefCell<Vec<(usize, Box<[u8]>)>>,
 }
 
 impl Cell {
@@ -72,6 +74,7 @@ impl Cell {
             Kind::Fork(_, children) => children.iter_mut().map(|child| child.trim(least)).sum(),
             Kind::Leaf(leaf) => {
                 leaf.rays.iter_mut().for_each(|rays| drop(rays.take()));
+                *leaf.fetched.get_mut() = Vec::new();
                 0
             }
         };
@@ -169,6 +172,7 @@ impl Cells {
                     rings,
                     listings,
                     rays,
+                    fetched: RefCell::default(),
                 })
             }
         };
@@ -178,55 +182,66 @@ impl Cells {
             is_buried,
             kind,
         };
-        self.memory
-            .set(self.memory.get() + content.memory(&cell.link));
+        self.count(content.memory(&cell.link));
         Some(Box::new(content))
     }
 
     /// The vertices of one of a leaf's listings.
     #[inline]
     pub fn rays<'a>(&self, leaf: &'a Leaf, at: usize) -> &'a [Ray] {
-        leaf.rays[at].get().unwrap_or_else(|| self.fetch(leaf, at))
+        leaf.rays[at].get_or_init(|| self.convert(leaf, at))
     }
 
     #[inline(never)]
-    #[allow(clippy::borrowed_box, reason = "it is what the cell holds")]
-    fn fetch<'a>(&self, leaf: &'a Leaf, at: usize) -> &'a Box<[Ray]> {
-        let stride = self.ordinates.stride();
-        let range = |listing: &Listing| {
-            let start = self.layout.body + listing.offset as usize;
-            start..start + listing.vertices() * stride
+    fn convert(&self, leaf: &Leaf, at: usize) -> Box<[Ray]> {
+        let own = self.place_of(&leaf.listings[at]);
+        let convert = |bytes: &[u8]| {
+            let vertices = Coordinates::new(bytes, self.ordinates);
+            self.count(vertices.len() * size_of::<Ray>() + 16);
+            vertices.iter().map(LonLat::ray).collect()
         };
-        let is_nearby = |&other: &usize| {
-            leaf.listings[other]
-                .offset
-                .abs_diff(leaf.listings[at].offset)
-                <= NEARBY_BYTES
+        if self.slices.is_at_hand() {
+            return self.slices.read(own, convert);
+        }
+        let mut fetched = leaf.fetched.borrow_mut();
+        let holds = |(start, bytes): &(usize, Box<[u8]>)| {
+            *start <= own.start && own.end <= start + bytes.len()
         };
-        let first = (0..=at).rev().take_while(is_nearby).last().unwrap_or(at);
-        let last = (at..leaf.listings.len())
+        // The latest few are enough, and keep a large leaf from a long search.
+        let found = fetched.iter().rev().take(16).position(holds);
+        if found.is_none() {
+            let nearby = self.place_around(leaf, at);
+            self.count(nearby.len() + 64);
+            fetched.push((nearby.start, self.slices.read(nearby, |bytes| bytes.into())));
+        }
+        let (start, bytes) = &fetched[fetched.len() - 1 - found.unwrap_or(0)];
+        convert(&bytes[own.start - start..own.end - start])
+    }
+
+    /// Where a listing's vertices are in the value.
+    fn place_of(&self, listing: &Listing) -> Range<usize> {
+        let start = self.layout.body + listing.offset as usize;
+        start..start + listing.vertices() * self.ordinates.stride()
+    }
+
+    /// The same, widened to the listings beside it that are nearby.
+    fn place_around(&self, leaf: &Leaf, at: usize) -> Range<usize> {
+        let (own, (before, after)) = (&leaf.listings[at], leaf.listings.split_at(at));
+        let is_nearby = |other: &&Listing| other.offset.abs_diff(own.offset) <= NEARBY_BYTES;
+        let nearby = before
+            .iter()
+            .rev()
             .take_while(is_nearby)
-            .last()
-            .unwrap_or(at);
-        let ranges = leaf.listings[first..=last].iter().map(range);
-        let all = ranges
-            .clone()
-            .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
-            .unwrap_or_default();
-        self.slices.read(all.clone(), |bytes| {
-            for (own, rays) in ranges.zip(&leaf.rays[first..=last]) {
-                rays.get_or_init(|| {
-                    let vertices = Coordinates::new(
-                        &bytes[own.start - all.start..own.end - all.start],
-                        self.ordinates,
-                    );
-                    self.memory
-                        .set(self.memory.get() + vertices.len() * size_of::<Ray>() + 16);
-                    vertices.iter().map(LonLat::ray).collect()
-                });
-            }
-        });
-        leaf.rays[at].get().expect("it has just been read")
+            .chain(after.iter().take_while(is_nearby));
+        nearby
+            .map(|listing| self.place_of(listing))
+            .fold(self.place_of(own), |a, b| {
+                a.start.min(b.start)..a.end.max(b.end)
+            })
+    }
+
+    fn count(&self, bytes: usize) {
+        self.memory.update(|memory| memory + bytes);
     }
 
     /// The degrees of `count` vertices that follow each other from `offset` in the body.

@@ -109,11 +109,14 @@ impl Outline {
     pub(super) fn encloses(&self, course: &Course, point: Ray, unit: Vec3) -> bool {
         let near = Box3::between(unit, unit);
         let mut is_inside = course.holds_reference;
-        // The way leads north, so it passes over whatever lies wholly south of the point.
-        let south = near.min[2];
+        // The way leads north along a meridian. Few runs are on that, so it is asked first.
+        let [x, y] = [point.0.x, point.0.y].map(|along| along as f32);
         for (step, listing) in self.listings_of(course).iter().enumerate() {
             interrupt::check_at(step);
-            if listing.bounds.max[2] < south {
+            let Box3 { min, max } = listing.bounds;
+            let aside = (min[1] + max[1]) * x - (min[0] + max[0]) * y;
+            let spread = (max[1] - min[1]) * x.abs() + (max[0] - min[0]) * y.abs();
+            if aside.abs() > spread + 4e-6 || max[2] < near.min[2] {
                 continue;
             }
             let rays = self.run(listing).rays;
@@ -226,9 +229,7 @@ impl Builder {
             whole.merge(&std::mem::take(extent));
             listing.first += u32::from(std::mem::take(&mut listing.edges));
         };
-        for (at, vertex) in coordinates.iter().enumerate() {
-            interrupt::check_at(at);
-            let (ray, unit) = vertex.ray_and_unit();
+        for (at, (ray, unit)) in coordinates.rays_and_units().enumerate() {
             let is_repeat = at > 0 && rays.last() == Some(&ray);
             if !is_repeat {
                 rays.push(ray);

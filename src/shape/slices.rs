@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::geometry::damaged;
 use crate::{interrupt, memory};
 
-/// Fetching one slice takes about as long as copying this many bytes.
-const BYTES_FOR_FETCH: usize = 16 << 10;
+/// Fetching one slice takes about as long as copying this many bytes into new memory.
+const BYTES_FOR_FETCH: usize = 4 << 10;
 /// No lookup takes so many slices of one value.
 const FREE_FETCHES: usize = 32;
 
@@ -45,6 +45,11 @@ impl Slices {
 
     pub fn has_source(&self) -> bool {
         self.source.is_some()
+    }
+
+    /// Whether reading fetches nothing.
+    pub fn is_at_hand(&self) -> bool {
+        self.whole.get().is_some()
     }
 
     pub fn size(&self) -> usize {
