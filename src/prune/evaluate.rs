@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::condition::{Condition, Row};
+use super::later::Copied;
 use super::steps::{Candidates, Pruner, mark_of_grown_point};
 use super::verdict::{Mark, Method, Step, Verdict};
 use super::window::Window;
@@ -18,6 +19,11 @@ pub trait Operand {
     fn header(&self) -> &Header;
 
     fn window(&self) -> Result<Rc<Window>>;
+
+    /// `None` if it had better be prepared at once.
+    fn copied(&self) -> Result<Option<Copied>> {
+        Ok(None)
+    }
 }
 
 impl Operand for Geometry<'_> {
@@ -27,6 +33,10 @@ impl Operand for Geometry<'_> {
 
     fn window(&self) -> Result<Rc<Window>> {
         Window::new(*self).map(Rc::new)
+    }
+
+    fn copied(&self) -> Result<Option<Copied>> {
+        Ok(Copied::of(*self, |value| value.window()))
     }
 }
 

@@ -6,10 +6,10 @@
 
 mod cache;
 mod condition;
-
 mod evaluate;
 mod interior;
 mod lanes;
+mod later;
 pub mod page;
 mod ruler;
 mod scan;
@@ -24,6 +24,7 @@ pub use condition::{Condition, Row};
 pub use evaluate::{Operand, distance, evaluate, matrix, relationship};
 pub use interior::{InteriorCircle, Voids};
 pub use lanes::{Columns, Instructions};
+pub use later::Copied;
 pub use ruler::WindowRuler;
 pub use scan::Scan;
 pub use steps::{Candidates, Pruner};

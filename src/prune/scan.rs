@@ -1,17 +1,17 @@
 //! The conditions of one index scan, as a filter over pages.
 
 use std::cell::OnceCell;
-use std::rc::Rc;
 
 use super::condition::{Condition, Row};
 use super::evaluate::{Operand, Pair};
-use super::lanes::Columns;
+use super::lanes::{Columns, Instructions, Test};
+use super::later::Later;
 use super::page::{BoxColumns, Filter, Match, PositionColumns};
 use super::steps::{Candidates, Pruner};
 use super::verdict::{Mark, Method, Step, Tally, Verdict};
-use super::window::Window;
+
 use crate::error::Result;
-use crate::geometry::Header;
+use crate::interrupt;
 use crate::sphere::Box3;
 
 /// A row must meet every key. Each candidate is counted once: here if its entry settles it, and
@@ -29,7 +29,7 @@ pub struct Scan {
 struct Key {
     /// Has the window first.
     condition: Condition,
-    window: (Header, Rc<Window>),
+    window: Later,
     pruner: Pruner,
     /// The answer for each mark, for boxes and for positions.
     answers: [OnceCell<[Match; 8]>; 2],
@@ -50,7 +50,7 @@ impl Key {
     fn answer(&self, verdict: Verdict, row: Row) -> Match {
         to_match(
             self.condition
-                .answer(self.window.0.dimension(), verdict, row),
+                .answer(self.window.header().dimension(), verdict, row),
         )
     }
 
@@ -60,7 +60,14 @@ impl Key {
             Entries::Positions => (Candidates::Positions, Row::OfDimension(0)),
             Entries::Boxes | Entries::Subtrees => (Candidates::Boxes, Row::Unread),
         };
-        self.pruner.mark(&self.window.1, columns, kind, marks);
+        if self.window.prepared().is_none() && !self.mark_by_box(columns, marks) {
+            self.window
+                .window()
+                .unwrap_or_else(|error| interrupt::fail(error));
+        }
+        if let Some(window) = self.window.prepared() {
+            self.pruner.mark(window, columns, kind, marks);
+        }
         *self.answers[usize::from(entries == Entries::Positions)].get_or_init(|| {
             let inside = self.answer(Verdict::Inside, row);
             let outside = self.answer(Verdict::Outside, row);
@@ -72,9 +79,19 @@ impl Key {
         })
     }
 
+    /// Marks each entry by the window's box. False if one of them could lie within that.
+    fn mark_by_box(&self, columns: &Columns, marks: &mut [Mark]) -> bool {
+        let bounds = self.window.header().bounds().unwrap_or(Box3::NOTHING);
+        let (test, size) = (Test::Overlaps(bounds), bounds.diagonal_squared());
+        marks.fill(Mark::Apart);
+        Instructions::Best.mark(columns, test, [Mark::Apart, Mark::Undecided], marks) == 0
+            || (0..marks.len())
+                .all(|row| marks[row] == Mark::Apart || columns.get(row).diagonal_squared() > size)
+    }
+
     /// `&&` asks about the boxes themselves.
     fn judge_overlap(&self, columns: &Columns, entries: Entries, answers: &mut [Match]) {
-        let bounds = self.window.0.bounds().unwrap_or(Box3::NOTHING);
+        let bounds = self.window.header().bounds().unwrap_or(Box3::NOTHING);
         for (row, answer) in answers.iter_mut().enumerate() {
             let entry = columns.get(row);
             if !bounds.overlaps(&entry) {
@@ -103,13 +120,17 @@ impl Scan {
     ) -> Result<()> {
         self.method = method;
         let window = match condition {
-            Condition::BoxesOverlap => Rc::new(Window::empty()),
-            _ => operand.window()?,
+            Condition::BoxesOverlap => Later::of_box(operand),
+            Condition::Within(_) => Later::at_once(operand)?,
+            Condition::Relation(_) => Later::if_small(operand)?,
         };
         self.keys.push(Key {
             condition: condition.reversed(),
-            pruner: Pruner::new(&window, condition.reach(), self.method),
-            window: (*operand.header(), window),
+            pruner: match window.prepared() {
+                Some(window) => Pruner::new(window, condition.reach(), method),
+                None => Pruner::without_reach(method),
+            },
+            window,
             answers: Default::default(),
         });
         Ok(())

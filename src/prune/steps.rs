@@ -39,9 +39,17 @@ impl Pruner {
             None => *reach,
         };
         Self {
+            chords: reach.map(|reach| narrowed(reach).chords()),
+            ..Self::without_reach(method)
+        }
+    }
+
+    #[inline]
+    pub(super) fn without_reach(method: Method) -> Self {
+        Self {
             method,
             instructions: Instructions::Best,
-            chords: reach.map(|reach| narrowed(reach).chords()),
+            chords: None,
         }
     }
 

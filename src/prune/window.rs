@@ -60,10 +60,6 @@ impl Window {
         }
     }
 
-    pub fn empty() -> Self {
-        Self::of_shape(Shape::default())
-    }
-
     pub fn of_shape(shape: Shape) -> Self {
         Self {
             shape,

@@ -69,7 +69,13 @@ fn a_filter_never_contradicts_the_rows() {
         }
         let (mut scan, method) = (Scan::default(), pick(random, &Method::ALL));
         for (condition, operand) in &keys {
-            scan.push(*condition, &operand.operand, method).unwrap();
+            // A plain value is prepared only when the scan has need of it.
+            match random.bool() {
+                true => scan
+                    .push(*condition, &operand.value.view(), method)
+                    .unwrap(),
+                false => scan.push(*condition, &operand.operand, method).unwrap(),
+            }
         }
         let context = keys
             .iter()

@@ -91,6 +91,23 @@ fn a_window_rewritten_in_a_loop_is_seen() {
 }
 
 #[test]
+fn a_join_prepares_no_small_window_that_its_rows_have_no_use_for() {
+    let mut db = scans::database();
+    db.run(
+        "CREATE TABLE zones AS SELECT geodetic_circle(geodetic_point(0, 0), 1000000) AS g;
+         CREATE INDEX ON zones USING atoll (g);
+         CREATE TABLE ponds AS SELECT geodetic_circle(geodetic_point(i, 0), 1000) AS g
+           FROM unnest(ARRAY[1, 2, 3, 40, 50, 60]) AS i;
+         SET enable_seqscan = off",
+    );
+    let met: i64 = db.value(
+        "SELECT count(*) FROM ponds p, LATERAL (SELECT FROM zones z WHERE ST_Intersects(z.g, p.g) OFFSET 0) z",
+    );
+    assert_eq!(met, 3);
+    assert_eq!(db.value::<i64>("SELECT shapes FROM atoll_cache_info()"), 1);
+}
+
+#[test]
 fn values_that_differ_only_in_kind_are_told_apart() {
     let mut db = scans::database();
     let vertices: Vec<_> = (0..40).map(|lon| format!("{lon} 0")).collect();

@@ -13,7 +13,7 @@ use crate::geometry::{Geometry, Header};
 use crate::pg::allocator;
 use crate::pg::call::Call;
 use crate::pg::value::{Detoasted, Toasted, detoast, header, settle_conversions};
-use crate::prune::{Cache, Operand, Window};
+use crate::prune::{Cache, Copied, Operand, Window};
 use crate::shape::Shape;
 
 thread_local! {
@@ -83,6 +83,13 @@ impl Operand for Argument {
         }
         Cached(self.geometry()?.view()).window()
     }
+
+    fn copied(&self) -> Result<Option<Copied>> {
+        match Copied::is_worth_it(&self.header) && !is_cached(&self.header) {
+            true => Cached(self.geometry()?.view()).copied(),
+            false => Ok(None),
+        }
+    }
 }
 
 /// A value in memory whose prepared form goes through the cache.
@@ -101,6 +108,14 @@ impl Operand for Cached<'_> {
         }
         Ok(keep(key, Window::new(self.0)?))
     }
+
+    fn copied(&self) -> Result<Option<Copied>> {
+        Ok(Copied::of(self.0, |value| Cached(value).window()))
+    }
+}
+
+fn is_cached(header: &Header) -> bool {
+    digest_key(header).is_some_and(|key| cached(&key).is_some())
 }
 
 /// A point is quicker to prepare than to look up.
