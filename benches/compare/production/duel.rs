@@ -8,11 +8,16 @@ use crate::report::{duration, met, rounded};
 use crate::support::Sql;
 use crate::system::System;
 
+/// Seconds after which any statement is stopped.
+const PATIENCE: f64 = 600.0;
+
 pub struct Duel {
     pub title: String,
     /// atoll's comes first. Each has what to run beforehand, and the statement.
     pub sides: Vec<(System, String, String)>,
     pub target: f64,
+    /// Whether the peer is stopped once it has proved the target.
+    pub stops_peer: bool,
 }
 
 impl Duel {
@@ -37,6 +42,7 @@ impl Duel {
                 .map(side)
                 .collect(),
             target,
+            stops_peer: true,
         }
     }
 
@@ -78,8 +84,11 @@ impl Duel {
             began.elapsed().as_secs_f64() < options.seconds * if turns < 3 { 10.0 } else { 1.0 }
         };
         while turns == 0 || (!is_cut && has_time(turns)) {
-            Self::take_turn(cluster, &self.sides[0], 600.0, &mut ours);
-            let limit = options.timeout.max(1.05 * ours.median() * self.target);
+            Self::take_turn(cluster, &self.sides[0], PATIENCE, &mut ours);
+            let limit = match self.stops_peer {
+                true => options.timeout.max(1.05 * ours.median() * self.target),
+                false => PATIENCE,
+            };
             is_cut = self
                 .sides
                 .get(1)

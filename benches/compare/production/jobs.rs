@@ -110,15 +110,15 @@ pub fn duels(cluster: &Cluster, number: u32) -> Vec<Duel> {
             };
             let mut all = Duel::new("repair of all 250 countries", Geometry, &repair(250), 1.0);
             all.sides.pop();
-            vec![
-                Duel::new(
-                    "repair of the 200 smallest countries",
-                    Geometry,
-                    &repair(200),
-                    10.0,
-                ),
-                all,
-            ]
+            let mut some = Duel::new(
+                "repair of the 200 smallest countries",
+                Geometry,
+                &repair(200),
+                10.0,
+            );
+            // GEOS 3.11 can crash the server in a repair that runs into the time limit.
+            some.stops_peer = false;
+            vec![some, all]
         }
         24 => {
             provide(cluster, &[Atoll, Geography], &[Countries]);

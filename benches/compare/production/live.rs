@@ -126,6 +126,7 @@ fn accelerated(cluster: &Cluster) -> Vec<Duel> {
         )
     };
     let each = |(title, rows, target): (&str, &str, f64)| Duel {
+        stops_peer: true,
         title: format!("{title}, in PostGIS's SQL"),
         sides: vec![side(rows, "on"), side(rows, "off")],
         target,
