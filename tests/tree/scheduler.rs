@@ -113,11 +113,16 @@ pub struct Scheduled<'a> {
 }
 
 impl Scheduled<'_> {
-    fn acquire(&self, block: Block, mode: Mode) -> ScheduledLock<'_> {
+    /// Lets others run until this thread is picked, and could have the lock that it wants.
+    fn give_way(&self, wanted: Option<(Block, Mode)>) -> MutexGuard<'_, Turns> {
         let mut turns = self.scheduler.turns();
-        turns.waiting[self.thread] = Some(Some((block, mode)));
+        turns.waiting[self.thread] = Some(wanted);
         self.scheduler.pass(&mut turns);
-        let mut turns = self.scheduler.await_turn(turns, self.thread);
+        self.scheduler.await_turn(turns, self.thread)
+    }
+
+    fn acquire(&self, block: Block, mode: Mode) -> ScheduledLock<'_> {
+        let mut turns = self.give_way(Some((block, mode)));
         turns.holders.entry(block).or_default().push(mode);
         ScheduledLock {
             lock: self.scheduler.store.lock(block, mode).unwrap(),
@@ -194,10 +199,24 @@ impl Store for Scheduled<'_> {
         self.scheduler.store.offer(block);
     }
 
-    /// Whoever holds a free page waits for no other, so waiting for it is safe here.
+    /// It must not wait: an offer may be stale, and its page by now above those that are held.
     fn take_offered(&self) -> Option<(Block, ScheduledLock<'_>)> {
-        let (block, _) = self.scheduler.store.take_offered()?;
-        Some((block, self.acquire(block, Mode::Exclusive)))
+        let mut turns = self.give_way(None);
+        let (block, lock) = self.scheduler.store.take_offered()?;
+        turns
+            .holders
+            .entry(block)
+            .or_default()
+            .push(Mode::Exclusive);
+        let scheduler = self.scheduler;
+        Some((
+            block,
+            ScheduledLock {
+                lock,
+                scheduler,
+                block,
+            },
+        ))
     }
 
     fn write<'a, const N: usize>(
