@@ -6,7 +6,6 @@ use super::builder::invalid;
 use super::side::{Side, differs_from_reference};
 use super::{Coordinates, Role};
 use crate::error::{Error, Result};
-
 use crate::sphere::{Arc, Box3, Extent, LonLat, Ray, Vec3, are_antipodal, greater, lesser};
 
 /// What one pass over a path's vertices finds.

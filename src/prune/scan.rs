@@ -9,7 +9,6 @@ use super::later::Later;
 use super::page::{BoxColumns, Filter, Match, PositionColumns};
 use super::steps::{Candidates, Pruner};
 use super::verdict::{Mark, Method, Step, Tally, Verdict};
-
 use crate::error::Result;
 use crate::interrupt;
 use crate::sphere::Box3;
