@@ -23,11 +23,13 @@ pub mod measure;
 
 pub mod construct;
 
+pub mod rtree;
+
 pub mod prune;
 
-pub mod picture;
+pub mod query;
 
-pub mod rtree;
+pub mod picture;
 
 #[cfg(feature = "server")]
 #[allow(unsafe_code)]

@@ -18,7 +18,8 @@ use projection::{Map, PIXEL};
 
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Role};
-use crate::prune::{self, Condition, Method, Window};
+use crate::prune::{Method, Window};
+use crate::query::{self, Condition};
 use crate::relate::Relation;
 use crate::sphere::Vec3;
 
@@ -60,7 +61,7 @@ impl Picture {
             return Ok(());
         };
         let meets = Condition::Relation(Relation::Intersects);
-        let (is_inside, step) = prune::evaluate(meets, &self.window, &candidate, self.method)?;
+        let (is_inside, step) = query::evaluate(meets, &self.window, &candidate, self.method)?;
         let layer = &mut self.layers[Outcome { step, is_inside }.position()];
         layer.count += 1;
 

@@ -5,8 +5,8 @@
 
 use multiversion::multiversion;
 
-use super::page::{BoxColumns, PositionColumns};
 use super::verdict::Mark;
+use crate::rtree::filter::{BoxColumns, PositionColumns};
 use crate::sphere::{Box3, Circle, POSITION_ERROR};
 
 /// Boxes by column. A position is a box with equal corners, widened by `margin`.
@@ -148,7 +148,7 @@ pub enum Instructions {
 impl Instructions {
     /// Changes to `to` each mark that is `from` and whose box passes `test`. Returns how many.
     #[inline(always)]
-    pub(super) fn mark(
+    pub(crate) fn mark(
         self,
         columns: &Columns,
         test: Test,

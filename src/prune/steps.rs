@@ -45,7 +45,7 @@ impl Pruner {
     }
 
     #[inline]
-    pub(super) fn without_reach(method: Method) -> Self {
+    pub(crate) fn without_reach(method: Method) -> Self {
         Self {
             method,
             instructions: Instructions::Best,
@@ -131,7 +131,7 @@ impl Pruner {
 
 /// The mark that a point's grown circle gives. It is that point's only interior circle and every
 /// method comes down to it, so it counts under the method that is on.
-pub(super) fn mark_of_grown_point(method: Method) -> Mark {
+pub(crate) fn mark_of_grown_point(method: Method) -> Mark {
     match method {
         Method::Auto | Method::ShrunkCircle => InShrunkCircle,
         Method::VoidBoxes => ClearOfVoidBoxes,

@@ -39,7 +39,7 @@ struct GrownTiles {
 
 /// The interior circles that repay testing every candidate against them.
 #[derive(Default)]
-pub(super) struct UsefulCircles {
+pub(crate) struct UsefulCircles {
     pub shrunk: Vec<Circle>,
     /// At most one for each part, with the boxes of its voids.
     pub whole: Vec<(Circle, Vec<Box3>)>,
@@ -98,7 +98,7 @@ impl Window {
     }
 
     /// See [`Shape::rest`].
-    pub(super) fn rest(&mut self) {
+    pub(crate) fn rest(&mut self) {
         self.shape.rest();
         if self.is_barely_used() {
             self.candidates.set(0);
@@ -106,7 +106,7 @@ impl Window {
     }
 
     /// See [`Shape::trim`].
-    pub(super) fn trim(&mut self, least: u64) {
+    pub(crate) fn trim(&mut self, least: u64) {
         self.shape.trim(least);
     }
 
@@ -129,7 +129,7 @@ impl Window {
 
     /// Notes more candidates, and gives the circles once there have been enough to pay for them.
     #[inline]
-    pub(super) fn useful_circles(&self, candidates: usize) -> Option<&UsefulCircles> {
+    pub(crate) fn useful_circles(&self, candidates: usize) -> Option<&UsefulCircles> {
         self.candidates
             .set(self.candidates.get().saturating_add(candidates));
         let [least, most] = CANDIDATES_BEFORE_CIRCLES;
@@ -174,13 +174,13 @@ impl Window {
 
     /// Whether so few candidates have come that each is best located by itself, as in a lookup.
     #[inline]
-    pub(super) fn is_barely_used(&self) -> bool {
+    pub(crate) fn is_barely_used(&self) -> bool {
         self.shape.is_sliced() && self.candidates.get() < CANDIDATES_BEFORE_CIRCLES[0]
     }
 
     /// The tiles for the window grown by `chords`, or for the window itself.
     #[inline]
-    pub(super) fn tiles(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Tiles> {
+    pub(crate) fn tiles(&self, chords: Option<[f64; 2]>) -> RefMut<'_, Tiles> {
         RefMut::map(
             self.tiles[usize::from(chords.is_some())].borrow_mut(),
             |kept| {

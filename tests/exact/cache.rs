@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::rc::{Rc, Weak};
 
 use atoll::geometry;
-use atoll::prune::{Cache, Window};
+use atoll::prune::Window;
+use atoll::query::Cache;
 use atoll::sphere::LonLat;
 
 use crate::kit::{for_seeds, pick};

@@ -2,7 +2,8 @@
 
 use atoll::geometry::Role;
 use atoll::measure::{self, Metric, Reach};
-use atoll::prune::{self, Condition, Method};
+use atoll::prune::Method;
+use atoll::query::{self, Condition};
 use atoll::sphere::{EARTH_RADIUS, LonLat, Vec3};
 use fastrand::Rng;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
@@ -133,7 +134,7 @@ fn no_sample_of_an_arc_is_nearer_on_the_spheroid_and_the_nearest_is_as_near() {
 }
 
 fn distance(a: &Subject, b: &Subject, metric: Metric) -> f64 {
-    prune::distance(&a.operand, &b.operand, metric)
+    query::distance(&a.operand, &b.operand, metric)
         .unwrap()
         .expect("neither is EMPTY")
 }
@@ -183,7 +184,7 @@ fn check(random: &mut Rng, [a, b]: [&Subject; 2], meet: bool) {
             );
             for method in Method::ALL {
                 let (is_within, step) =
-                    prune::evaluate(Condition::Within(reach), &b.operand, &a.operand, method)
+                    query::evaluate(Condition::Within(reach), &b.operand, &a.operand, method)
                         .unwrap();
                 assert_eq!(
                     is_within,
@@ -254,7 +255,7 @@ fn empty_has_no_distance() {
         let empty = Subject::new(&Figure::empty(kind).grid_wkt());
         for (a, b) in [(&empty, &point), (&point, &empty), (&empty, &empty)] {
             assert_eq!(
-                prune::distance(&a.operand, &b.operand, Metric::Sphere).unwrap(),
+                query::distance(&a.operand, &b.operand, Metric::Sphere).unwrap(),
                 None
             );
             assert_eq!(
@@ -263,7 +264,7 @@ fn empty_has_no_distance() {
             );
             let anywhere = Condition::Within(Reach::new(f64::INFINITY, Metric::Spheroid).unwrap());
             assert!(
-                !prune::evaluate(anywhere, &a.operand, &b.operand, Method::Auto)
+                !query::evaluate(anywhere, &a.operand, &b.operand, Method::Auto)
                     .unwrap()
                     .0
             );

@@ -1,9 +1,10 @@
 //! What an index scan is told of subtrees, boxes and positions must hold for the rows behind them.
 
 use atoll::measure::{self, Metric};
-use atoll::prune::page::{Filter, Match, Ruler};
-use atoll::prune::{self, Condition, Method, Scan, WindowRuler};
+use atoll::prune::Method;
+use atoll::query::{self, Condition, Scan, WindowRuler};
 use atoll::relate::{self};
+use atoll::rtree::filter::{Filter, Match, Ruler};
 use atoll::sphere::Box3;
 use fastrand::Rng;
 
@@ -141,7 +142,7 @@ fn a_ruler_never_exceeds_the_distance() {
         ruler.rank_positions(Page::of_points(&points).positions(), &mut ranks[2]);
         let mut position_ranks = ranks[2].iter();
         for (at, row) in all.iter().enumerate() {
-            let metres = prune::distance(&row.operand, &window.operand, Metric::Sphere)
+            let metres = query::distance(&row.operand, &window.operand, Metric::Sphere)
                 .unwrap()
                 .unwrap();
             let by_position = is_point(row).then(|| *position_ranks.next().unwrap());

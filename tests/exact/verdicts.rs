@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use atoll::measure::{self, Reach};
-use atoll::prune::{
-    self, Candidates, Columns, Condition, Instructions, Mark, Method, Pruner, Verdict, Window,
-};
+use atoll::prune::{Candidates, Columns, Instructions, Mark, Method, Pruner, Verdict, Window};
+use atoll::query::{self, Condition};
 use atoll::relate::{self, Relation};
 use fastrand::Rng;
 
@@ -86,7 +85,7 @@ fn check(random: &mut Rng, window: &Subject, reach: Option<&Reach>, seen: &mut H
         });
         for (row, truth) in &all {
             let (found, step) =
-                prune::evaluate(condition, &window.operand, &row.operand, method).unwrap();
+                query::evaluate(condition, &window.operand, &row.operand, method).unwrap();
             assert_eq!(
                 found,
                 *truth != Some(Verdict::Outside),

@@ -6,7 +6,7 @@ use crate::geometry::builder::invalid;
 use crate::measure::{self, Metric, Surface};
 use crate::pg::call::Call;
 use crate::pg::value::varlena_of;
-use crate::prune::Operand;
+use crate::query::Operand;
 
 fn surface(call: Call, position: usize) -> Surface {
     if call.get(position) {

@@ -6,7 +6,7 @@ use crate::geometry::{Geometry, Header, Value};
 use crate::pg::call::Call;
 use crate::pg::query::operand::Argument;
 use crate::pg::value::{finish_aggregate, of_array};
-use crate::prune::Operand;
+use crate::query::Operand;
 use crate::shape::Shape;
 
 impl Input for Argument {

@@ -11,7 +11,7 @@ use pgrx::{pg_guard, pg_sys};
 use crate::interrupt;
 use crate::pg::errors::OrRaise;
 use crate::pg::value::header;
-use crate::prune::Summary;
+use crate::query::Summary;
 
 /// From the range that the server leaves for private use. A new layout takes a new number.
 const STATISTIC_KIND: i16 = 17_311;

@@ -9,7 +9,7 @@ use crate::pg::errors::{foreign, unwrapped};
 use crate::pg::nodes::members;
 use crate::pg::query::condition::{Test, named_relation, word};
 use crate::pg::query::functions::metres;
-use crate::prune::Condition;
+use crate::query::Condition;
 use crate::relate::Relation;
 
 /// That of `geodetic @? atoll_condition`.

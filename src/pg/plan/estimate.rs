@@ -14,7 +14,7 @@ use crate::pg::errors::OrRaise;
 use crate::pg::nodes::members;
 use crate::pg::query::condition::{is_planners_call, with_decoded};
 use crate::pg::query::operand::Argument;
-use crate::prune::{Condition, Operand, Summary};
+use crate::query::{Condition, Operand, Summary};
 
 /// For a window that is not known until the query runs: small enough to choose the index.
 const UNKNOWN_WINDOW: f64 = 0.001;

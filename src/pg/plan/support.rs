@@ -14,7 +14,7 @@ use super::estimate::{Context, estimate_clause, share_of_near_pairs};
 use crate::pg::nodes::{list_of, members, tag};
 use crate::pg::query::condition::{PLANNERS_CALL, name_of_relation};
 use crate::pg::value::stored_size;
-use crate::prune::Condition;
+use crate::query::Condition;
 use crate::relate::Relation;
 
 sql_function! {

@@ -17,7 +17,7 @@ use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::geometry::{Geometry, Options};
 use crate::measure::{Metric, Reach};
 use crate::pg::call::Call;
-use crate::prune::{Condition, Operand};
+use crate::query::{Condition, Operand};
 use crate::relate::{Pattern, Relation};
 
 const SEPARATOR: u8 = b';';

@@ -7,7 +7,8 @@ use pgrx::IntoDatum;
 use super::operand::{cache_usage, note_rows_judged};
 use crate::geometry;
 use crate::pg::rows::{Rows, record};
-use crate::prune::{Operand, Step, Tally};
+use crate::prune::{Step, Tally};
+use crate::query::Operand;
 use crate::sphere::{Circle, EARTH_RADIUS, LonLat, angle_of_chord};
 
 thread_local! {

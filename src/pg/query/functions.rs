@@ -6,12 +6,12 @@ use crate::error::Result;
 use crate::geometry::{Ordinates, Value};
 use crate::measure::{self, Metric, Reach};
 use crate::pg::call::Call;
-use crate::prune::{self, Condition, Operand};
+use crate::query::{self, Condition, Operand};
 use crate::relate::{self, Pattern, Relation};
 
 #[inline]
 pub fn holds(condition: Condition, a: &dyn Operand, b: &dyn Operand) -> Result<bool> {
-    let (answer, step) = prune::evaluate(condition, a, b, method())?;
+    let (answer, step) = query::evaluate(condition, a, b, method())?;
     count(step);
     Ok(answer)
 }
@@ -25,7 +25,7 @@ fn relate(call: Call, relation: Relation) -> Result<bool> {
 }
 
 fn distance(call: Call, metric: Metric) -> Result<Option<f64>> {
-    prune::distance(&call.operand(0)?, &call.operand(1)?, metric)
+    query::distance(&call.operand(0)?, &call.operand(1)?, metric)
 }
 
 pub fn metres(use_spheroid: bool) -> Metric {
@@ -86,11 +86,11 @@ sql_function! {
     }
 
     fn atoll_relate_matrix(call) {
-        Ok(prune::matrix(&call.operand(0)?, &call.operand(1)?)?.to_string())
+        Ok(query::matrix(&call.operand(0)?, &call.operand(1)?)?.to_string())
     }
 
     fn atoll_relation(call) {
-        let (name, step) = prune::relationship(&call.operand(0)?, &call.operand(1)?, method())?;
+        let (name, step) = query::relationship(&call.operand(0)?, &call.operand(1)?, method())?;
         count(step);
         Ok(name.name())
     }

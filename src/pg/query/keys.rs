@@ -13,8 +13,9 @@ use crate::geometry::Header;
 use crate::measure::Metric;
 use crate::pg::errors::OrRaise;
 use crate::pg::plan::clause::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
-use crate::prune::page::{BoxColumns, Filter, Match, PositionColumns, Ruler};
-use crate::prune::{self, Operand, Scan, Window, WindowRuler};
+use crate::prune::Window;
+use crate::query::{self, Operand, Scan, WindowRuler};
+use crate::rtree::filter::{BoxColumns, Filter, Match, PositionColumns, Ruler};
 
 #[derive(Default)]
 pub struct Conditions(Scan);
@@ -111,7 +112,7 @@ impl Origin {
     pub unsafe fn distance(&mut self, row: Datum) -> Option<f64> {
         // SAFETY: the caller vouches for the datum.
         let row = unsafe { Argument::new(row) }.or_raise();
-        prune::distance(&row, &self.operand, self.metric).or_raise()
+        query::distance(&row, &self.operand, self.metric).or_raise()
     }
 }
 

@@ -13,7 +13,8 @@ use crate::geometry::{Geometry, Header};
 use crate::pg::allocator;
 use crate::pg::call::Call;
 use crate::pg::value::{Detoasted, Toasted, detoast, header, settle_conversions};
-use crate::prune::{Cache, Copied, Operand, Window};
+use crate::prune::Window;
+use crate::query::{Cache, Copied, Operand};
 use crate::shape::Shape;
 
 thread_local! {

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use atoll::formats::parse_text;
 use atoll::geometry::{Header, Options, Value};
-use atoll::prune::{self, Condition, Method, Window};
+use atoll::prune::{Method, Window};
+use atoll::query::{self, Condition};
 use atoll::relate::{self};
 use atoll::shape::{Grain, Shape, Source, with_directory};
 use fastrand::Rng;
@@ -166,7 +167,7 @@ impl Case {
                 "{context}"
             );
             for method in Method::ALL {
-                let (name, _) = prune::relationship(&a.operand, &b.operand, method).unwrap();
+                let (name, _) = query::relationship(&a.operand, &b.operand, method).unwrap();
                 assert_eq!(name, matrix.relationship(), "{method:?} {context}");
             }
             for (relation, expected) in matrix.answers(dimensions, random) {
@@ -176,7 +177,7 @@ impl Case {
                     "{relation:?} {context}"
                 );
                 for method in Method::ALL {
-                    let (found, step) = prune::evaluate(
+                    let (found, step) = query::evaluate(
                         Condition::Relation(relation),
                         &a.operand,
                         &b.operand,
@@ -189,7 +190,7 @@ impl Case {
                     );
                 }
             }
-            let (overlap, _) = prune::evaluate(
+            let (overlap, _) = query::evaluate(
                 Condition::BoxesOverlap,
                 &a.operand,
                 &b.operand,

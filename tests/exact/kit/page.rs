@@ -1,6 +1,6 @@
 //! Rows as an index keeps them: boxes and positions, by column.
 
-use atoll::prune::page::{BoxColumns, PositionColumns};
+use atoll::rtree::filter::{BoxColumns, PositionColumns};
 use atoll::sphere::{Box3, Position};
 
 use super::case::Subject;

@@ -3,8 +3,8 @@
 //! A verdict fixes part of the DE-9IM matrix, and each relation's own patterns say whether that
 //! part is enough. So no relation has a rule of its own that could disagree with the exact step.
 
-use super::verdict::Verdict;
 use crate::measure::Reach;
+use crate::prune::Verdict;
 use crate::relate::Location::{Exterior, Interior};
 use crate::relate::{CONTACT, Cells, Knowledge, Relation};
 

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use super::condition::{Condition, Row};
-use super::verdict::Verdict;
-use super::window::Window;
 use crate::interrupt;
+use crate::prune::Verdict;
+use crate::prune::Window;
 use crate::relate::{Location, Relation};
 use crate::sphere::{Box3, Circle, Extent, Ray, Vec3};
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::window::Window;
+use crate::prune::Window;
 
 /// The shelf for windows on trial, if that is at most half of the budget.
 const TRIAL_BYTES: usize = 8 << 20;

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::lanes::Columns;
-use super::page::{BoxColumns, PositionColumns, Ruler};
-use super::window::Window;
+use crate::prune::Window;
+use crate::prune::lanes::Columns;
 use crate::relate::Location;
+use crate::rtree::filter::{BoxColumns, PositionColumns, Ruler};
 use crate::sphere::{
     Box3, Circle, EARTH_RADIUS, POSITION_ERROR, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord,
 };

@@ -7,9 +7,9 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::evaluate::Operand;
-use super::window::Window;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Value};
+use crate::prune::Window;
 
 type Prepare = fn(Geometry) -> Result<Rc<Window>>;
 

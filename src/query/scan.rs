@@ -4,13 +4,13 @@ use std::cell::OnceCell;
 
 use super::condition::{Condition, Row};
 use super::evaluate::{Operand, Pair};
-use super::lanes::{Columns, Instructions, Test};
 use super::later::Later;
-use super::page::{BoxColumns, Filter, Match, PositionColumns};
-use super::steps::{Candidates, Pruner};
-use super::verdict::{Mark, Method, Step, Tally, Verdict};
 use crate::error::Result;
 use crate::interrupt;
+use crate::prune::lanes::{Columns, Instructions, Test};
+use crate::prune::steps::{Candidates, Pruner};
+use crate::prune::{Mark, Method, Step, Tally, Verdict};
+use crate::rtree::filter::{BoxColumns, Filter, Match, PositionColumns};
 use crate::sphere::Box3;
 
 /// A row must meet every key. Each candidate is counted once: here if its entry settles it, and

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::condition::{Condition, Row};
 use super::later::Copied;
-use super::steps::{Candidates, Pruner, mark_of_grown_point};
-use super::verdict::{Mark, Method, Step, Verdict};
-use super::window::Window;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
 use crate::measure::{self, Metric};
+use crate::prune::Window;
+use crate::prune::steps::{Candidates, Pruner, mark_of_grown_point};
+use crate::prune::{Mark, Method, Step, Verdict};
 use crate::relate::Location::{Exterior, Interior};
 use crate::relate::{self, Cells, Knowledge, Relation, Relationship};
 use crate::sphere::{Box3, Ray};
