@@ -10,8 +10,8 @@ use std::ptr::null_mut;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicPtr};
 
+use super::cache::operand::give_up_cache;
 use super::errors::raise;
-use super::query::operand::give_up_cache;
 use crate::memory::exhausted;
 
 /// It is never written to, and so takes address space only.

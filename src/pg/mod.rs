@@ -4,14 +4,15 @@
 mod call;
 
 mod allocator;
-mod construct;
+mod cache;
 mod errors;
+mod functions;
 mod index;
 mod nodes;
-mod picture;
 mod plan;
 mod query;
 mod rows;
+mod settings;
 mod value;
 mod version;
 
@@ -27,7 +28,8 @@ pub extern "C-unwind" fn _PG_init() {
     });
     crate::interrupt::install_raise(errors::raise);
     allocator::init();
-    query::init();
+    settings::define();
+    cache::init();
     index::init();
     plan::init();
 }

@@ -19,8 +19,8 @@ use super::origin::{IndexedCast, Origin, geometry_within, origins};
 use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::nodes::{allocate, list_of, members, tag};
 
-use crate::pg::query::is_accelerating;
-use crate::pg::value::is_acceptable;
+use crate::pg::cache::postgis::is_acceptable;
+use crate::pg::settings::is_accelerating;
 use crate::pg::version;
 
 /// Marks a cast for [`skip_geography`]. No cast that a user writes has a collation, and unlike a

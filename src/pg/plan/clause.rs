@@ -6,9 +6,9 @@ use pgrx::{FromDatum, pg_sys};
 
 use crate::measure::Metric;
 use crate::pg::errors::{foreign, unwrapped};
+use crate::pg::functions::relations::metres;
 use crate::pg::nodes::members;
 use crate::pg::query::condition::{Test, named_relation, word};
-use crate::pg::query::functions::metres;
 use crate::query::Condition;
 use crate::relate::Relation;
 

@@ -9,11 +9,11 @@ use pgrx::pg_sys::{self, Node};
 use super::analyze;
 use super::clause::{Clause, known_value, takes_any_condition};
 use crate::error::Result;
+use crate::pg::cache::operand::Argument;
 use crate::pg::call::Call;
 use crate::pg::errors::OrRaise;
 use crate::pg::nodes::members;
 use crate::pg::query::condition::{is_planners_call, with_decoded};
-use crate::pg::query::operand::Argument;
 use crate::query::{Condition, Operand, Summary};
 
 /// For a window that is not known until the query runs: small enough to choose the index.

@@ -9,14 +9,14 @@ use std::ffi::{CStr, CString};
 
 use pgrx::{FromDatum, IntoDatum, pg_sys};
 
-use super::functions::{holds, metres};
-use super::operand::{Argument, Cached};
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::geometry::{Geometry, Options};
 use crate::measure::{Metric, Reach};
+use crate::pg::cache::operand::{Argument, Cached};
 use crate::pg::call::Call;
+use crate::pg::functions::relations::{holds, metres};
 use crate::query::{Condition, Operand};
 use crate::relate::{Pattern, Relation};
 

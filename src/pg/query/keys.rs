@@ -5,14 +5,14 @@ use std::rc::Rc;
 use pgrx::pg_sys::Datum;
 
 use super::condition::with_decoded;
-use super::diagnostics::add_tally;
-use super::operand::Argument;
-use super::settings::method;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::Header;
 use crate::measure::Metric;
+use crate::pg::cache::operand::Argument;
 use crate::pg::errors::OrRaise;
+use crate::pg::functions::pruning::add_tally;
 use crate::pg::plan::clause::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
+use crate::pg::settings::method;
 use crate::prune::Window;
 use crate::query::{self, Operand, Scan, WindowRuler};
 use crate::rtree::filter::{BoxColumns, Filter, Match, PositionColumns, Ruler};

@@ -6,11 +6,11 @@ use std::slice::from_raw_parts;
 
 use pgrx::{IntoDatum, pg_sys};
 
-use super::datum::{Detoasted, detoast, header, stored_size};
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::{self, Geometry, Header, Srid, Value, compose, limits};
 use crate::interrupt;
 use crate::pg::call::Call;
+use crate::pg::value::datum::{Detoasted, detoast, header, stored_size};
 use crate::sphere::LonLat;
 
 /// Hands `make` the values, which are fetched only once their headers are within the limits.

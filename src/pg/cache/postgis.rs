@@ -9,15 +9,15 @@ use std::ptr::null_mut;
 
 use pgrx::{IntoDatum, pg_sys};
 
-use super::datum::{Bytes, varlena_of};
-use super::toasted::Toasted;
 use crate::error::{Error, Result, SqlState};
 use crate::formats::parse_wkb;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::geometry::{Options, Value, take_misreading, viewport};
 use crate::memory;
 use crate::pg::call::Call;
-use crate::pg::query::cache_bytes;
+use crate::pg::settings::cache_bytes;
+use crate::pg::value::Toasted;
+use crate::pg::value::datum::{Bytes, varlena_of};
 use crate::shape::{Grain, with_directory};
 
 /// The share of `atoll.cache_size` for shapes that have been cast only once, and for all that

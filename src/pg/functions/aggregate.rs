@@ -4,7 +4,7 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys;
 
-use super::make::{Size, with_values};
+use super::making::{Size, with_values};
 use crate::error::Result;
 use crate::geometry::{Geometry, Value, compose};
 use crate::pg::call::Call;

@@ -5,8 +5,6 @@ use std::ffi::CStr;
 use pgrx::pg_sys::{self, Datum};
 use pgrx::{IntoDatum, PgTryBuilder, direct_function_call_as_datum};
 
-use super::datum::varlena_of;
-use super::text::{cstring_of, from_utf8, to_utf8};
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
@@ -14,6 +12,8 @@ use crate::geometry::{Options, take_misreading};
 use crate::pg::call::Call;
 use crate::pg::errors::wording;
 use crate::pg::rows::Rows;
+use crate::pg::value::datum::varlena_of;
+use crate::pg::value::text::{cstring_of, from_utf8, to_utf8};
 
 /// The second and third arguments, which a cast does not have.
 fn options(call: Call) -> Options {

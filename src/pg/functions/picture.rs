@@ -4,8 +4,8 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys;
 
-use super::{query, value};
 use crate::interrupt;
+use crate::pg::{settings, value};
 use crate::picture::Picture;
 
 sql_function! {
@@ -13,7 +13,7 @@ sql_function! {
         if call.nullable(0).is_none() {
             return Ok(None);
         }
-        let mut picture = Picture::new(call.geometry(0)?.view(), query::method())?;
+        let mut picture = Picture::new(call.geometry(0)?.view(), settings::method())?;
         if let Some(array) = call.nullable(1) {
             let (mut element, mut is_null) = (pg_sys::Datum::from(0), false);
             // SAFETY: the argument is a `geodetic[]`. It, its elements and the iterator live as

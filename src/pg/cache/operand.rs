@@ -7,12 +7,13 @@ use std::rc::Rc;
 use pgrx::{pg_guard, pg_sys};
 
 use super::headers;
-use super::settings::cache_bytes;
+use super::postgis::settle_conversions;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
 use crate::pg::allocator;
 use crate::pg::call::Call;
-use crate::pg::value::{Detoasted, Toasted, detoast, header, settle_conversions};
+use crate::pg::settings::cache_bytes;
+use crate::pg::value::{Detoasted, Toasted, detoast, header};
 use crate::prune::Window;
 use crate::query::{Cache, Copied, Operand};
 use crate::shape::Shape;

@@ -1,11 +1,11 @@
 //! The SQL functions and operators that compare two values.
 
-use super::diagnostics::count;
-use super::settings::method;
 use crate::error::Result;
 use crate::geometry::{Ordinates, Value};
 use crate::measure::{self, Metric, Reach};
 use crate::pg::call::Call;
+use crate::pg::functions::pruning::count;
+use crate::pg::settings::method;
 use crate::query::{self, Condition, Operand};
 use crate::relate::{self, Pattern, Relation};
 

@@ -1,11 +1,12 @@
 //! Intersection, union, difference, repair and buffers.
 
+use super::aggregate::finish_aggregate;
+use super::making::of_array;
 use crate::construct::{self, Input, Operation, Style};
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Value};
+use crate::pg::cache::operand::Argument;
 use crate::pg::call::Call;
-use crate::pg::query::operand::Argument;
-use crate::pg::value::{finish_aggregate, of_array};
 use crate::query::Operand;
 use crate::shape::Shape;
 

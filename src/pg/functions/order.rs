@@ -6,10 +6,10 @@ use std::ffi::c_int;
 use pgrx::pg_guard;
 use pgrx::pg_sys::{Datum, SortSupport, SortSupportData};
 
-use super::datum::{detoast, header};
 use crate::error::Result;
 use crate::pg::call::Call;
 use crate::pg::errors::OrRaise;
+use crate::pg::value::datum::{detoast, header};
 
 /// # Safety
 /// Both must be `geodetic`s.

@@ -3,11 +3,11 @@
 use pgrx::{IntoDatum, pg_sys};
 use smallvec::SmallVec;
 
-use super::varlena_of;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::{Geometry, Kind, Ordinates, Part, Value, Vertex, compose};
 use crate::pg::call::Call;
 use crate::pg::rows::Rows;
+use crate::pg::value::varlena_of;
 
 /// The vertex of a POINT, or `None` if it is EMPTY.
 fn vertex(call: Call) -> Result<Option<(Vertex, Ordinates)>> {

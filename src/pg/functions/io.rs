@@ -4,13 +4,13 @@ use std::ffi::CStr;
 
 use pgrx::{Array, pg_sys};
 
-use super::datum::varlena_of;
-use super::text::{cstring_of, cstring_with, to_utf8};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::geometry::{Header, Options, Typmod, Value};
 use crate::pg::call::Call;
+use crate::pg::value::datum::varlena_of;
+use crate::pg::value::text::{cstring_of, cstring_with, to_utf8};
 
 /// The server passes input functions the modifier third, but a call from SQL may not.
 #[inline]

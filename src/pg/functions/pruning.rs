@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use pgrx::IntoDatum;
 
-use super::operand::{cache_usage, note_rows_judged};
 use crate::geometry;
+use crate::pg::cache::operand::{cache_usage, note_rows_judged};
 use crate::pg::rows::{Rows, record};
 use crate::prune::{Step, Tally};
 use crate::query::Operand;

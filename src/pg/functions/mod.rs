@@ -1,0 +1,18 @@
+//! The SQL functions, a file for each subject of the manual. Each reads its arguments, calls safe
+//! code and returns the result.
+
+mod accessors;
+mod aggregate;
+mod cluster;
+mod constructions;
+mod extent;
+mod feature;
+mod formats;
+mod io;
+mod lines;
+mod making;
+mod measures;
+mod order;
+mod picture;
+pub mod pruning;
+pub mod relations;
