@@ -7,10 +7,10 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
+use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicPtr};
 
-use super::cache::operand::give_up_cache;
 use super::errors::raise;
 use crate::memory::exhausted;
 
@@ -22,10 +22,18 @@ const ELBOW_ROOM: Layout = Layout::new::<[u8; 32 << 20]>();
 static HELD: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 static IS_SHORT: AtomicBool = AtomicBool::new(false);
 
+static GIVE_UP_CACHE: OnceLock<fn()> = OnceLock::new();
+
 struct Careful;
 
 #[global_allocator]
 static ALLOCATOR: Careful = Careful;
+
+fn give_up_cache() {
+    if let Some(give_up) = GIVE_UP_CACHE.get() {
+        give_up();
+    }
+}
 
 fn give_up_reserve() {
     let held = HELD.swap(null_mut(), Relaxed);
@@ -80,7 +88,8 @@ unsafe impl GlobalAlloc for Careful {
     }
 }
 
-pub fn init() {
+pub fn init(give_up_cache: fn()) {
+    GIVE_UP_CACHE.get_or_init(|| give_up_cache);
     #[cfg(feature = "unwind-on-oom")]
     std::alloc::set_alloc_error_hook(|_| raise(exhausted()));
     recover(false);

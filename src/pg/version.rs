@@ -2,9 +2,7 @@
 
 use std::ffi::c_void;
 
-use pgrx::{pg_guard, pg_sys};
-
-use super::index::parallel::Shares;
+use pgrx::pg_sys;
 
 /// Sleeps as the cost-based delay asks, and takes a cancel.
 pub fn vacuum_delay_point() {
@@ -80,20 +78,17 @@ pub unsafe fn count_rows_read(index: pg_sys::Relation, rows: u64) {
 }
 
 #[cfg(not(any(feature = "pg17", feature = "pg18")))]
-#[pg_guard]
-pub extern "C-unwind" fn parallel_scan_size() -> usize {
+pub extern "C-unwind" fn parallel_scan_size<Shares>() -> usize {
     size_of::<Shares>()
 }
 
 #[cfg(feature = "pg17")]
-#[pg_guard]
-pub extern "C-unwind" fn parallel_scan_size(_keys: i32, _orders: i32) -> usize {
+pub extern "C-unwind" fn parallel_scan_size<Shares>(_keys: i32, _orders: i32) -> usize {
     size_of::<Shares>()
 }
 
 #[cfg(feature = "pg18")]
-#[pg_guard]
-pub extern "C-unwind" fn parallel_scan_size(
+pub extern "C-unwind" fn parallel_scan_size<Shares>(
     _index: pg_sys::Relation,
     _keys: i32,
     _orders: i32,

@@ -6,8 +6,9 @@ use crate::geometry::Geometry;
 use crate::measure::{self, Measured, Surface};
 use crate::pg::call::Call;
 
-fn surface(call: Call) -> Surface {
-    if call.get(1) {
+/// What the argument `use_spheroid` asks for.
+pub fn surface(call: Call, position: usize) -> Surface {
+    if call.get(position) {
         Surface::Spheroid
     } else {
         Surface::Sphere
@@ -15,7 +16,7 @@ fn surface(call: Call) -> Surface {
 }
 
 fn measured<T>(call: Call, measure: fn(&Geometry, Surface) -> Result<T>) -> Result<T> {
-    measure(&call.geometry(0)?.view(), surface(call))
+    measure(&call.geometry(0)?.view(), surface(call, 1))
 }
 
 fn measured_soundly<T>(
@@ -23,10 +24,14 @@ fn measured_soundly<T>(
     measure: fn(&Geometry, Surface) -> Result<Measured<T>>,
 ) -> Result<T> {
     let value = call.geometry(0)?;
-    match measure(&value.view(), surface(call))? {
+    match measure(&value.view(), surface(call, 1))? {
         Measured {
             needs_repair: true, ..
-        } => Ok(measure(&construct::make_valid(value.view())?.view(), surface(call))?.result),
+        } => Ok(measure(
+            &construct::make_valid(value.view())?.view(),
+            surface(call, 1),
+        )?
+        .result),
         sound => Ok(sound.result),
     }
 }
@@ -46,5 +51,13 @@ sql_function! {
 
     fn atoll_centroid(call) {
         measured_soundly(call, measure::centroid)
+    }
+
+    fn atoll_is_closed(call) {
+        construct::is_closed(call.geometry(0)?.view())
+    }
+
+    fn atoll_is_ring(call) {
+        construct::is_ring(call.geometry(0)?.view())
     }
 }

@@ -1,46 +1,24 @@
 //! What pruning has done in this connection, and what it works with.
 
-use std::cell::Cell;
-
 use pgrx::IntoDatum;
 
 use crate::geometry;
-use crate::pg::cache::operand::{cache_usage, note_rows_judged};
+use crate::pg::cache::operand::cache_usage;
+use crate::pg::query::tally;
 use crate::pg::rows::{Rows, record};
-use crate::prune::{Step, Tally};
 use crate::query::Operand;
 use crate::sphere::{Circle, EARTH_RADIUS, LonLat, angle_of_chord};
 
-thread_local! {
-    static TALLY: Cell<Tally> = const { Cell::new(Tally([0; 5])) };
-}
-
-#[inline]
-pub fn count(step: Option<Step>) {
-    if step.is_some() {
-        let mut tally = TALLY.get();
-        tally.count(step, 1);
-        TALLY.set(tally);
-    }
-}
-
-#[inline]
-pub fn add_tally(mut tally: Tally) {
-    note_rows_judged(tally.candidates());
-    tally.add(TALLY.get());
-    TALLY.set(tally);
-}
-
 sql_function! {
     fn atoll_stats(call) {
-        let tally = TALLY.get();
+        let tally = tally::so_far();
         let [shrunk_circle, void_boxes, own_circle, subtree, exact] = tally.0;
         let counts = [tally.candidates(), shrunk_circle, void_boxes, own_circle, subtree, exact];
         Ok(record(call, counts.map(|count| (count as i64).into_datum())))
     }
 
     fn atoll_stats_reset(_) {
-        TALLY.take();
+        tally::reset();
         Ok(())
     }
 

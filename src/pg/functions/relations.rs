@@ -1,39 +1,19 @@
-//! The SQL functions and operators that compare two values.
+//! How two values relate, and whether one is valid.
 
 use crate::error::Result;
-use crate::geometry::{Ordinates, Value};
-use crate::measure::{self, Metric, Reach};
 use crate::pg::call::Call;
-use crate::pg::functions::pruning::count;
+use crate::pg::query::condition::holds;
+use crate::pg::query::tally::count;
 use crate::pg::settings::method;
-use crate::query::{self, Condition, Operand};
+use crate::query::{self, Condition};
 use crate::relate::{self, Pattern, Relation};
 
-#[inline]
-pub fn holds(condition: Condition, a: &dyn Operand, b: &dyn Operand) -> Result<bool> {
-    let (answer, step) = query::evaluate(condition, a, b, method())?;
-    count(step);
-    Ok(answer)
-}
-
-fn test(call: Call, condition: Condition) -> Result<bool> {
+pub fn test(call: Call, condition: Condition) -> Result<bool> {
     holds(condition, &call.operand(0)?, &call.operand(1)?)
 }
 
 fn relate(call: Call, relation: Relation) -> Result<bool> {
     test(call, Condition::Relation(relation))
-}
-
-fn distance(call: Call, metric: Metric) -> Result<Option<f64>> {
-    query::distance(&call.operand(0)?, &call.operand(1)?, metric)
-}
-
-pub fn metres(use_spheroid: bool) -> Metric {
-    if use_spheroid {
-        Metric::Spheroid
-    } else {
-        Metric::Sphere
-    }
 }
 
 sql_function! {
@@ -93,46 +73,6 @@ sql_function! {
         let (name, step) = query::relationship(&call.operand(0)?, &call.operand(1)?, method())?;
         count(step);
         Ok(name.name())
-    }
-
-    fn atoll_within_metres(call) {
-        test(
-            call,
-            Condition::Within(Reach::new(call.get(2), metres(call.get(3)))?),
-        )
-    }
-
-    fn atoll_within_degrees(call) {
-        test(
-            call,
-            Condition::Within(Reach::new(call.get(2), Metric::Degrees)?),
-        )
-    }
-
-    fn atoll_distance(call) {
-        distance(call, metres(call.get(2)))
-    }
-    fn atoll_distance_on_sphere(call) {
-        distance(call, Metric::Sphere)
-    }
-    fn atoll_distance_on_spheroid(call) {
-        distance(call, Metric::Spheroid)
-    }
-    fn atoll_separation(call) {
-        distance(call, Metric::Degrees)
-    }
-
-    fn atoll_closest_point(call) {
-        let (a, b) = (call.operand(0)?, call.operand(1)?);
-        let point = measure::closest_points(
-            a.window()?.shape(),
-            b.window()?.shape(),
-            metres(call.get(2)),
-        );
-        let value = point.map(|[at, _]| {
-            Value::point([at.lon, at.lat, 0.0, 0.0], Ordinates::XY, a.header().srid())
-        });
-        value.transpose()
     }
 
     fn atoll_is_valid(call) {

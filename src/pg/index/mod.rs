@@ -14,7 +14,7 @@ mod validate;
 
 mod matches;
 mod nearest;
-pub mod parallel;
+mod parallel;
 pub mod scan;
 mod tuple;
 mod visibility;
@@ -25,7 +25,6 @@ use pgrx::{PgBox, pg_sys};
 
 pub use validate::{is_geodetic, type_is};
 
-use super::plan::cost;
 use super::version;
 
 /// Installs what the method needs when the library loads.
@@ -33,44 +32,41 @@ pub fn init() {
     options::init();
 }
 
-sql_function! {
-    fn atoll_handler(_) {
-        // SAFETY: the tag is that of the struct, and zeros mean "cannot" and "no callback".
-        let mut method = unsafe {
-            PgBox::<pg_sys::IndexAmRoutine>::alloc_node(pg_sys::NodeTag::T_IndexAmRoutine)
-        };
-        method.amstrategies = validate::SPHEROID_STRATEGY;
-        method.amcanmulticol = true;
-        method.amcaninclude = true;
-        method.amcanreturn = Some(further::can_return);
-        method.amcanorderbyop = true;
-        method.amoptionalkey = true;
-        method.amsearchnulls = true;
-        method.amclusterable = true;
-        method.amcanparallel = true;
-        method.amparallelvacuumoptions = pg_sys::VACUUM_OPTION_PARALLEL_BULKDEL as u8;
+/// The callbacks of the method, but for its costs, which are the planner's to give.
+pub fn routine() -> PgBox<pg_sys::IndexAmRoutine> {
+    // SAFETY: the tag is that of the struct, and zeros mean "cannot" and "no callback".
+    let mut method =
+        unsafe { PgBox::<pg_sys::IndexAmRoutine>::alloc_node(pg_sys::NodeTag::T_IndexAmRoutine) };
+    method.amstrategies = validate::SPHEROID_STRATEGY;
+    method.amcanmulticol = true;
+    method.amcaninclude = true;
+    method.amcanreturn = Some(further::can_return);
+    method.amcanorderbyop = true;
+    method.amoptionalkey = true;
+    method.amsearchnulls = true;
+    method.amclusterable = true;
+    method.amcanparallel = true;
+    method.amparallelvacuumoptions = pg_sys::VACUUM_OPTION_PARALLEL_BULKDEL as u8;
 
-        method.ambuild = Some(build::build);
-        method.ambuildempty = Some(build::build_empty);
-        method.ambuildphasename = Some(build::phase_name);
-        method.aminsert = Some(insert::insert);
-        method.ambulkdelete = Some(vacuum::bulk_delete);
-        method.amvacuumcleanup = Some(vacuum::clean_up);
-        method.amcostestimate = Some(cost::estimate);
-        method.amoptions = Some(options::parse);
-        method.amproperty = Some(validate::property);
-        method.amvalidate = Some(validate::validate);
+    method.ambuild = Some(build::build);
+    method.ambuildempty = Some(build::build_empty);
+    method.ambuildphasename = Some(build::phase_name);
+    method.aminsert = Some(insert::insert);
+    method.ambulkdelete = Some(vacuum::bulk_delete);
+    method.amvacuumcleanup = Some(vacuum::clean_up);
+    method.amoptions = Some(options::parse);
+    method.amproperty = Some(validate::property);
+    method.amvalidate = Some(validate::validate);
 
-        method.ambeginscan = Some(scan::begin);
-        method.amrescan = Some(scan::rescan);
-        method.amgettuple = Some(scan::get_tuple);
-        method.amgetbitmap = Some(scan::get_bitmap);
-        method.amendscan = Some(scan::end);
-        method.amestimateparallelscan = Some(version::parallel_scan_size);
-        method.aminitparallelscan = Some(parallel::init);
-        method.amparallelrescan = Some(parallel::rescan);
-        Ok(pg_sys::Datum::from(method.into_pg()))
-    }
+    method.ambeginscan = Some(scan::begin);
+    method.amrescan = Some(scan::rescan);
+    method.amgettuple = Some(scan::get_tuple);
+    method.amgetbitmap = Some(scan::get_bitmap);
+    method.amendscan = Some(scan::end);
+    method.amestimateparallelscan = Some(version::parallel_scan_size::<parallel::Shares>);
+    method.aminitparallelscan = Some(parallel::init);
+    method.amparallelrescan = Some(parallel::rescan);
+    method.into_pg_boxed()
 }
 
 /// Whether a relation is an index of this method.
@@ -80,6 +76,6 @@ sql_function! {
 pub unsafe fn is_atoll(relation: pg_sys::Relation) -> bool {
     // SAFETY: an open relation has a routine if it is an index.
     let routine = unsafe { (*relation).rd_indam.as_ref() };
-    let estimator = routine.and_then(|routine| routine.amcostestimate);
-    estimator.is_some_and(|estimator| cost::is_ours(estimator as *const ()))
+    let begin = routine.and_then(|routine| routine.ambeginscan);
+    begin.is_some_and(|begin| begin as *const () == scan::begin as *const ())
 }

@@ -220,6 +220,7 @@ unsafe fn scope(keys: &[ScanKeyData], conditions: &mut Conditions) -> Scope {
 }
 
 #[pg_guard]
+#[inline(never)]
 pub unsafe extern "C-unwind" fn begin(
     index: pg_sys::Relation,
     keys: i32,

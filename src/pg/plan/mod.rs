@@ -3,8 +3,8 @@
 mod accelerate;
 mod analyze;
 mod catalog;
-pub mod clause;
-pub mod cost;
+mod clause;
+mod cost;
 mod count;
 mod estimate;
 mod filters_first;
@@ -20,4 +20,12 @@ pub fn init() {
     paths::init();
     count::init();
     windows::init();
+}
+
+sql_function! {
+    fn atoll_handler(_) {
+        let mut method = super::index::routine();
+        method.amcostestimate = Some(cost::estimate);
+        Ok(pgrx::pg_sys::Datum::from(method.into_pg()))
+    }
 }

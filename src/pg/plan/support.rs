@@ -7,12 +7,11 @@ use pgrx::{IntoDatum, is_a};
 
 use super::accelerate::skip_geography;
 use super::catalog::{function_call, function_named, may_execute, operation, operator_named};
-use super::clause::{
-    Clause, Question, STRATEGY_OF_ANY_CONDITION, is_atoll, known_value, strategy_of, symbol_of,
-};
+use super::clause::{Clause, Question, is_atoll, known_value, symbol_of};
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
 use crate::pg::nodes::{list_of, members, tag};
 use crate::pg::query::condition::{PLANNERS_CALL, name_of_relation};
+use crate::pg::query::strategy::{STRATEGY_OF_ANY_CONDITION, strategy_of};
 use crate::pg::value::stored_size;
 use crate::query::Condition;
 use crate::relate::Relation;

@@ -9,6 +9,7 @@ use std::ffi::{CStr, CString};
 
 use pgrx::{FromDatum, IntoDatum, pg_sys};
 
+use super::tally::count;
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
@@ -16,7 +17,8 @@ use crate::geometry::{Geometry, Options};
 use crate::measure::{Metric, Reach};
 use crate::pg::cache::operand::{Argument, Cached};
 use crate::pg::call::Call;
-use crate::pg::functions::relations::{holds, metres};
+use crate::pg::settings::method;
+use crate::query;
 use crate::query::{Condition, Operand};
 use crate::relate::{Pattern, Relation};
 
@@ -202,6 +204,21 @@ pub unsafe fn with_decoded<T>(
             }?)
         }
         _ => work(parse_test(test)?, &Cached(Geometry::new(shape)?)),
+    }
+}
+
+#[inline]
+pub fn holds(condition: Condition, a: &dyn Operand, b: &dyn Operand) -> Result<bool> {
+    let (answer, step) = query::evaluate(condition, a, b, method())?;
+    count(step);
+    Ok(answer)
+}
+
+pub fn metres(use_spheroid: bool) -> Metric {
+    if use_spheroid {
+        Metric::Spheroid
+    } else {
+        Metric::Sphere
     }
 }
 

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use pgrx::pg_sys::Datum;
 
 use super::condition::with_decoded;
+use super::strategy::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
+use super::tally::add_tally;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::Header;
 use crate::measure::Metric;
 use crate::pg::cache::operand::Argument;
 use crate::pg::errors::OrRaise;
-use crate::pg::functions::pruning::add_tally;
-use crate::pg::plan::clause::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
 use crate::pg::settings::method;
 use crate::prune::Window;
 use crate::query::{self, Operand, Scan, WindowRuler};

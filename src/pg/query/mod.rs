@@ -2,3 +2,5 @@
 
 pub mod condition;
 pub mod keys;
+pub mod strategy;
+pub mod tally;
