@@ -21,11 +21,7 @@ rm -rf "$dist"
 mkdir -p "$dist/extension"
 cp "$target/release/libatoll.so" "$dist/atoll.so"
 LC_ALL=C
-shopt -s nullglob
 cp sql/*.control sql/upgrades/*.sql "$dist/extension/"
 # Unlike cat, awk ends each part with a newline.
 awk 1 sql/parts/*.sql >"$dist/extension/atoll--$version.sql"
 awk 1 sql/postgis/*.sql >"$dist/extension/atoll_postgis--$version.sql"
-for parts in sql/upgrades/*/; do
-  awk 1 "$parts"*.sql >"$dist/extension/$(basename "$parts").sql"
-done

@@ -1,1 +1,0 @@
-\echo Use "ALTER EXTENSION atoll UPDATE" to load this file. \quit

@@ -1,1 +1,0 @@
-../../parts/41_index_keys.sql

@@ -1,1 +1,0 @@
-../../postgis/10_casts.sql

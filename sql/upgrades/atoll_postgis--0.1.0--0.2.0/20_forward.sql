@@ -1,1 +1,0 @@
-../../postgis/20_forward.sql

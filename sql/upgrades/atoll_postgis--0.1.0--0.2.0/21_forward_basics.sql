@@ -1,1 +1,0 @@
-../../postgis/21_forward_basics.sql

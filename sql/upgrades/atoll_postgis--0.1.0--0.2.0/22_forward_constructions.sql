@@ -1,1 +1,0 @@
-../../postgis/22_forward_constructions.sql

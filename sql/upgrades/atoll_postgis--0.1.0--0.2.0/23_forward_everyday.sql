@@ -1,1 +1,0 @@
-../../postgis/23_forward_everyday.sql

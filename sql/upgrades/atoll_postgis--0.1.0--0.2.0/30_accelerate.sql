@@ -1,1 +1,0 @@
-../../postgis/30_accelerate.sql

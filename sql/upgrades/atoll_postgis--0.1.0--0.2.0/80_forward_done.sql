@@ -1,1 +1,0 @@
-../../postgis/80_forward_done.sql
