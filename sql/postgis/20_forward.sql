@@ -3,8 +3,9 @@
 -- geometry to text implicitly, but not to varchar: so only the first shape of a function on
 -- geometry is text, and ST_Contains(geom, 'POINT(' || … || ')') still has one best match.
 --
--- This procedure makes those overloads for the parts that follow, and the last part drops it.
-CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[], keeps_defaults pg_catalog.bool DEFAULT false)
+-- This procedure makes those overloads for the parts that follow, and the last part drops it. Each call
+-- names its types exactly: a closer match that another role left in the schema would run as the installer.
+CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[], keeps_defaults pg_catalog.bool)
 LANGUAGE plpgsql AS $forward$
 DECLARE
     home pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());

@@ -1,4 +1,4 @@
-CALL atoll_forward('{geometry}', '{ST_MakeValid}');
-CALL atoll_forward('{geometry, float8}', '{ST_UnaryUnion}', keeps_defaults => true);
-CALL atoll_forward('{geometry, geometry}', '{ST_Union}');
-CALL atoll_forward('{geometry, geometry, float8}', '{ST_Difference, ST_SymDifference}', keeps_defaults => true);
+CALL atoll_forward('{geometry}'::pg_catalog.text[], '{ST_MakeValid}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, float8}'::pg_catalog.text[], '{ST_UnaryUnion}'::pg_catalog.text[], true);
+CALL atoll_forward('{geometry, geometry}'::pg_catalog.text[], '{ST_Union}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry, float8}'::pg_catalog.text[], '{ST_Difference, ST_SymDifference}'::pg_catalog.text[], true);

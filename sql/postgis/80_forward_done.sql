@@ -1,1 +1,1 @@
-DROP PROCEDURE atoll_forward;
+DROP PROCEDURE atoll_forward(pg_catalog.text[], pg_catalog.text[], pg_catalog.bool);

@@ -8,6 +8,53 @@
 
 
 
+-- An untyped argument prefers a string type, so an overload on strings wins the calls that atoll
+-- made ambiguous, and forwards them. It must win no other call, nor tie for one. PostGIS casts
+-- geometry to text implicitly, but not to varchar: so only the first shape of a function on
+-- geometry is text, and ST_Contains(geom, 'POINT(' || … || ')') still has one best match.
+--
+-- This procedure makes those overloads for the parts that follow, and the last part drops it. Each call
+-- names its types exactly: a closer match that another role left in the schema would run as the installer.
+CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[], keeps_defaults pg_catalog.bool)
+LANGUAGE plpgsql AS $forward$
+DECLARE
+    home pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());
+    path pg_catalog.text := pg_catalog.current_setting('search_path');
+    postgis text;
+    original record;
+BEGIN
+    SET LOCAL search_path = pg_catalog, pg_temp;
+    postgis := extnamespace::regnamespace FROM pg_extension WHERE extname = 'postgis';
+    FOR original IN
+        SELECT name, function.oid::regprocedure AS target, pg_get_function_result(function.oid) AS result,
+               string_agg(own_type, ', ' ORDER BY place) AS own_types,
+               string_agg(concat_ws(' ', quote_ident(nullif(proargnames[place], '')), own_type, own_default), ', ' ORDER BY place) AS parameters,
+               string_agg((SELECT format('$%s::%s.%I', place, typnamespace::regnamespace, typname)
+                           FROM pg_type WHERE oid = proargtypes[place - 1]), ', ' ORDER BY place) AS arguments
+        FROM unnest(names) AS name
+        JOIN pg_proc AS function ON function.oid = to_regprocedure(format('%s.%s(%s)', postgis, name, (
+            SELECT string_agg(CASE WHEN type LIKE 'geo%' THEN postgis || '.' ELSE '' END || type, ', ' ORDER BY place)
+            FROM unnest(types) WITH ORDINALITY AS parameter (type, place))))
+        CROSS JOIN unnest(types) WITH ORDINALITY AS parameter (type, place)
+        CROSS JOIN LATERAL (VALUES (
+            CASE WHEN place = 1 AND type = 'geometry' THEN 'text' WHEN type LIKE 'geo%' THEN 'varchar' ELSE type END,
+            CASE WHEN keeps_defaults
+                 THEN 'DEFAULT ' || (string_to_array(pg_get_expr(proargdefaults, 0), ', '))[place - pronargs + pronargdefaults] END
+        )) AS own (own_type, own_default)
+        GROUP BY name, function.oid
+    LOOP
+        -- Not STRICT, since ST_Collect and others answer for NULL. The body is a string, because a parsed
+        -- one depends on casts that pg_upgrade restores only after it.
+        EXECUTE format('CREATE OR REPLACE FUNCTION %s.%s(%s) RETURNS %s LANGUAGE sql IMMUTABLE PARALLEL SAFE AS %L',
+                       home, original.name, original.parameters, original.result,
+                       format('SELECT %s.%s(%s)', postgis, original.name, original.arguments));
+        EXECUTE format('COMMENT ON FUNCTION %s.%s(%s) IS %L', home, original.name, original.own_types,
+                       format('forwards a call with untyped shapes to %s', original.target));
+    END LOOP;
+    PERFORM set_config('search_path', path, true);
+END
+$forward$;
+
 -- Constructions
 
 
@@ -17,3 +64,6 @@
 
 
 -- Web maps
+
+
+DROP PROCEDURE atoll_forward(pg_catalog.text[], pg_catalog.text[], pg_catalog.bool);

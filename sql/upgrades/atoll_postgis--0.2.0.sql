@@ -47,8 +47,9 @@ $install$;
 -- geometry to text implicitly, but not to varchar: so only the first shape of a function on
 -- geometry is text, and ST_Contains(geom, 'POINT(' || … || ')') still has one best match.
 --
--- This procedure makes those overloads for the parts that follow, and the last part drops it.
-CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[], keeps_defaults pg_catalog.bool DEFAULT false)
+-- This procedure makes those overloads for the parts that follow, and the last part drops it. Each call
+-- names its types exactly: a closer match that another role left in the schema would run as the installer.
+CREATE PROCEDURE atoll_forward(types pg_catalog.text[], names pg_catalog.text[], keeps_defaults pg_catalog.bool)
 LANGUAGE plpgsql AS $forward$
 DECLARE
     home pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());
@@ -87,31 +88,31 @@ BEGIN
     PERFORM set_config('search_path', path, true);
 END
 $forward$;
-CALL atoll_forward('{geometry}', '{ST_AsEWKB, ST_Dump, ST_ExteriorRing, ST_Force2D, ST_GeometryType, ST_IsEmpty,
+CALL atoll_forward('{geometry}'::pg_catalog.text[], '{ST_AsEWKB, ST_Dump, ST_ExteriorRing, ST_Force2D, ST_GeometryType, ST_IsEmpty,
     ST_IsValid, ST_IsValidReason, ST_M, ST_MakePolygon, ST_Multi, ST_NPoints, ST_NumGeometries, ST_NumInteriorRings,
-    ST_X, ST_Y, ST_Z}');
-CALL atoll_forward('{geometry, int4}', '{ST_GeometryN, ST_InteriorRingN, ST_PointN}');
-CALL atoll_forward('{geometry, text}', '{ST_AsEWKB}');
-CALL atoll_forward('{geometry, geometry}', '{ST_ClosestPoint, ST_Collect, ST_Contains, ST_ContainsProperly, ST_Crosses,
-    ST_Disjoint, ST_Equals, ST_MakeLine, ST_Overlaps, ST_Relate, ST_Touches, ST_Within}');
-CALL atoll_forward('{geometry, geometry, text}', '{ST_Relate}');
-CALL atoll_forward('{geometry, geometry[]}', '{ST_MakePolygon}');
-CALL atoll_forward('{geography, bool}', '{ST_Area, ST_Centroid, ST_Length, ST_Perimeter}');
-CALL atoll_forward('{geography, geography, bool}', '{ST_Distance}');
-CALL atoll_forward('{geography, geography, float8, bool}', '{ST_DWithin}');
-CALL atoll_forward('{geometry}', '{ST_MakeValid}');
-CALL atoll_forward('{geometry, float8}', '{ST_UnaryUnion}', keeps_defaults => true);
-CALL atoll_forward('{geometry, geometry}', '{ST_Union}');
-CALL atoll_forward('{geometry, geometry, float8}', '{ST_Difference, ST_SymDifference}', keeps_defaults => true);
-CALL atoll_forward('{geometry}', '{GeometryType, ST_Boundary, ST_ConvexHull, ST_Dimension, ST_DumpPoints, ST_DumpRings, ST_EndPoint,
-  ST_IsClosed, ST_IsCollection, ST_IsRing, ST_LineMerge, ST_PointOnSurface, ST_Reverse, ST_StartPoint}');
-CALL atoll_forward('{geometry, bool}', '{ST_LineMerge}');
-CALL atoll_forward('{geometry, float8}', '{ST_LineInterpolatePoint, ST_Simplify, ST_SnapToGrid}');
-CALL atoll_forward('{geometry, float8, bool}', '{ST_LineInterpolatePoints}', keeps_defaults => true);
-CALL atoll_forward('{geometry, float8, float8}', '{ST_LineSubstring}');
-CALL atoll_forward('{geometry, geometry}', '{ST_HausdorffDistance, ST_LineLocatePoint, ST_MaxDistance, ST_ShortestLine}');
-CALL atoll_forward('{geometry, geometry, float8}', '{ST_HausdorffDistance}');
-CALL atoll_forward('{geography, float8, float8}', '{ST_Project}');
+    ST_X, ST_Y, ST_Z}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, int4}'::pg_catalog.text[], '{ST_GeometryN, ST_InteriorRingN, ST_PointN}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, text}'::pg_catalog.text[], '{ST_AsEWKB}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry}'::pg_catalog.text[], '{ST_ClosestPoint, ST_Collect, ST_Contains, ST_ContainsProperly, ST_Crosses,
+    ST_Disjoint, ST_Equals, ST_MakeLine, ST_Overlaps, ST_Relate, ST_Touches, ST_Within}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry, text}'::pg_catalog.text[], '{ST_Relate}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry[]}'::pg_catalog.text[], '{ST_MakePolygon}'::pg_catalog.text[], false);
+CALL atoll_forward('{geography, bool}'::pg_catalog.text[], '{ST_Area, ST_Centroid, ST_Length, ST_Perimeter}'::pg_catalog.text[], false);
+CALL atoll_forward('{geography, geography, bool}'::pg_catalog.text[], '{ST_Distance}'::pg_catalog.text[], false);
+CALL atoll_forward('{geography, geography, float8, bool}'::pg_catalog.text[], '{ST_DWithin}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry}'::pg_catalog.text[], '{ST_MakeValid}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, float8}'::pg_catalog.text[], '{ST_UnaryUnion}'::pg_catalog.text[], true);
+CALL atoll_forward('{geometry, geometry}'::pg_catalog.text[], '{ST_Union}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry, float8}'::pg_catalog.text[], '{ST_Difference, ST_SymDifference}'::pg_catalog.text[], true);
+CALL atoll_forward('{geometry}'::pg_catalog.text[], '{GeometryType, ST_Boundary, ST_ConvexHull, ST_Dimension, ST_DumpPoints, ST_DumpRings, ST_EndPoint,
+  ST_IsClosed, ST_IsCollection, ST_IsRing, ST_LineMerge, ST_PointOnSurface, ST_Reverse, ST_StartPoint}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, bool}'::pg_catalog.text[], '{ST_LineMerge}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, float8}'::pg_catalog.text[], '{ST_LineInterpolatePoint, ST_Simplify, ST_SnapToGrid}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, float8, bool}'::pg_catalog.text[], '{ST_LineInterpolatePoints}'::pg_catalog.text[], true);
+CALL atoll_forward('{geometry, float8, float8}'::pg_catalog.text[], '{ST_LineSubstring}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry}'::pg_catalog.text[], '{ST_HausdorffDistance, ST_LineLocatePoint, ST_MaxDistance, ST_ShortestLine}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, geometry, float8}'::pg_catalog.text[], '{ST_HausdorffDistance}'::pg_catalog.text[], false);
+CALL atoll_forward('{geography, float8, float8}'::pg_catalog.text[], '{ST_Project}'::pg_catalog.text[], false);
 -- What atoll.accelerate puts into a plan, so that an argument which atoll refuses gets PostGIS's answer.
 DO $install$
 DECLARE
@@ -141,4 +142,4 @@ BEGIN
   PERFORM set_config('search_path', path, true);
 END
 $install$;
-DROP PROCEDURE atoll_forward;
+DROP PROCEDURE atoll_forward(pg_catalog.text[], pg_catalog.text[], pg_catalog.bool);
