@@ -8,7 +8,9 @@ options=(--lib --release --locked --no-default-features --features "pg$major,unw
 # Lets this crate alone use the hook for failed allocations, which Rust has yet to stabilise.
 export RUSTC_BOOTSTRAP=atoll
 if [ -n "${QUICK:-}" ]; then
-  for setting in opt-level=1 incremental=true debug-assertions=true codegen-units=64; do
+  settings=(opt-level=1 debug-assertions=true)
+  [ "$QUICK" != fast ] || settings=(opt-level=3)
+  for setting in "${settings[@]}" incremental=true codegen-units=64; do
     options+=(--config "profile.release.package.atoll.$setting")
   done
   cargo build "${options[@]}"
