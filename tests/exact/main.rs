@@ -17,6 +17,7 @@ mod named_relations;
 mod near_misses;
 mod oriented;
 mod scans;
+mod sine_bits;
 mod valid_shapes;
 mod validity;
 mod verdicts;
