@@ -10,25 +10,18 @@
 //!
 //! `README.md` beside this file draws the cells through which a large shape answers.
 
-mod cells;
-mod directory;
-mod divide;
-mod locate;
-mod lone;
-mod nearest;
+mod bsp;
 mod outline;
-mod piece;
 mod prepared;
 mod rings;
 mod search;
-mod sieve;
-mod slices;
 mod strand;
+mod way;
 
-pub use divide::{Grain, with_directory};
-pub(crate) use nearest::Node;
+pub use bsp::build::{Grain, with_directory};
+pub use bsp::slices::Source;
 pub use outline::{Course, Outline};
 pub use prepared::Shape;
 pub(crate) use rings::Rings;
-pub use slices::Source;
+pub(crate) use search::nearest::Node;
 pub use strand::{Edge, Element, Run, Strand};

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::cells::Cells;
-use super::divide::{Grain, divide};
-use super::lone::LoneEdges;
+use super::bsp::build::{Grain, divide};
+use super::bsp::sieve::{LANES, Sieve};
+use super::bsp::slices::{Slices, Source};
+use super::bsp::tree::Cells;
 use super::outline::Outline;
-use super::sieve::{LANES, Sieve};
-use super::slices::{Slices, Source};
+use super::search::lone::LoneEdges;
 use super::strand::Element;
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Layout, Ordinates, Path, damaged};

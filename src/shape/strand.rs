@@ -101,7 +101,7 @@ impl<'a> Run<'a> {
 
 /// A run before its vertices are read.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Listing {
+pub struct Listing {
     /// Holds the run's convex hull. For a shared edge, only the part that is in this cell.
     pub bounds: Box3,
     pub strand: Strand,

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::outline::Outline;
-use super::rings::Rings;
-use super::strand::{EDGES_IN_RUN, Element, Listing, Strand};
 use crate::memory;
+use crate::shape::outline::Outline;
+use crate::shape::rings::Rings;
+use crate::shape::strand::{EDGES_IN_RUN, Element, Listing, Strand};
 use crate::sphere::{Box3, Ray, Vec3};
 
 const FORK: u8 = 0;

@@ -20,7 +20,7 @@ pub trait Source {
     fn fetch(&self, range: Range<usize>, take: &mut dyn FnMut(&[u8]));
 }
 
-pub(super) struct Slices {
+pub struct Slices {
     source: Option<Box<dyn Source>>,
     whole: OnceCell<Vec<u8>>,
     fetches: Cell<usize>,

@@ -8,100 +8,18 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::cells::{Cell, Cells, Content, Kind, Leaf};
-use super::piece::{REACH, heights_of};
-use super::prepared::Shape;
-use super::rings::Rings;
-use super::search::{Runs, arc_bounds};
-use super::strand::{Edge, Run, Strand};
+use super::edges::Runs;
 use crate::memory;
-use crate::sphere::reference::heading;
-use crate::sphere::{Arc, Box3, Circle, Fence, Plane, Ray, Sign, Vec3, orient};
+use crate::shape::bsp::piece::REACH;
+use crate::shape::bsp::tree::{Cell, Cells, Content, Kind, Leaf};
+use crate::shape::prepared::Shape;
+use crate::shape::rings::Rings;
+use crate::shape::strand::Edge;
+use crate::shape::way::Way;
+use crate::sphere::{Arc, Box3, Circle, Fence, Ray, Vec3};
 
 /// Within more rings than this, a walk does better to carry only those that it may cross.
 const DEEP_NESTING: usize = 32;
-
-/// The arc between two points that are each moved a little toward the reference point, the first
-/// far more than the second. It passes through no vertex and ends on no edge.
-pub(super) struct Way {
-    arc: Arc,
-    plane: Plane,
-    normal: Vec3,
-    bounds: Box3,
-}
-
-#[inline]
-fn or_else(sign: Sign, tie_break: impl FnOnce() -> Sign) -> Sign {
-    if sign == Sign::Zero {
-        tie_break()
-    } else {
-        sign
-    }
-}
-
-impl Way {
-    #[inline]
-    pub fn new(from: Ray, to: Ray) -> Self {
-        let arc = Arc::new(from, to);
-        let (start, end) = (from.unit(), to.unit());
-        Self {
-            arc,
-            plane: Plane::through(from, to),
-            normal: start.cross(end - start),
-            bounds: arc_bounds(arc),
-        }
-    }
-
-    /// False only if nothing in the box is on the way.
-    #[inline]
-    pub fn may_meet(&self, bounds: &Box3) -> bool {
-        self.bounds.overlaps(bounds) && {
-            let (height, spread) = heights_of(bounds, self.normal);
-            height.abs() <= spread + 1e-14
-        }
-    }
-
-    #[inline]
-    fn side(&self, vertex: Ray) -> Sign {
-        let Arc { from, to } = self.arc;
-        or_else(self.plane.sure_side(vertex), || {
-            or_else(orient(from, to, vertex), || {
-                or_else(heading(to, vertex), || heading(vertex, from))
-            })
-        })
-    }
-
-    /// Whether it crosses a ring's run an odd number of times. Other strands enclose nothing.
-    #[inline]
-    pub fn crosses_oddly(&self, run: Run) -> bool {
-        if !run.strand.element.is_ring() || self.arc.is_point() {
-            return false;
-        }
-        let (mut is_odd, mut last_side) = (false, self.side(run.rays[0]));
-        for ends in run.rays.windows(2) {
-            let side = self.side(ends[1]);
-            if side != std::mem::replace(&mut last_side, side) {
-                let side_of =
-                    |end| or_else(orient(ends[0], ends[1], end), || heading(ends[0], ends[1]));
-                is_odd ^= side_of(self.arc.from) == side && side_of(self.arc.to) == -side;
-            }
-        }
-        is_odd
-    }
-
-    /// The ring of each of these edges that it crosses.
-    fn crossed(&self, edges: &[Edge]) -> impl Iterator<Item = Strand> {
-        let crosses = |edge: &&Edge| {
-            self.crosses_oddly(Run {
-                strand: edge.strand,
-                first: edge.vertex,
-                offset: 0,
-                rays: &[edge.arc.from, edge.arc.to],
-            })
-        };
-        edges.iter().filter(crosses).map(|edge| edge.strand)
-    }
-}
 
 /// The leaf that a point is in.
 struct Arrival<'a> {

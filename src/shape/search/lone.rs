@@ -6,10 +6,10 @@ use std::array::from_fn;
 use std::cell::{Cell, OnceCell};
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::piece::THICKNESS;
-use super::prepared::Shape;
-use super::strand::{EDGES_IN_RUN, Edge, Run};
 use crate::memory;
+use crate::shape::bsp::piece::THICKNESS;
+use crate::shape::prepared::Shape;
+use crate::shape::strand::{EDGES_IN_RUN, Edge, Run};
 use crate::sphere::{Arc, Box3, Extent, Ray, curve};
 
 /// Among more runs than this, edges are left to the search that copes with combs.

@@ -8,13 +8,13 @@
 use smallvec::SmallVec;
 
 use super::directory::{Settled, Writer, Written};
-use super::locate::Way;
-use super::outline::Outline;
 use super::piece::{MAX_DEPTH, Piece, REACH, heights_of};
-use super::rings::Rings;
-use super::strand::{Listing, Strand};
 use crate::error::Result;
 use crate::geometry::{Geometry, Value};
+use crate::shape::outline::Outline;
+use crate::shape::rings::Rings;
+use crate::shape::strand::{Listing, Strand};
+use crate::shape::way::Way;
 use crate::sphere::{Arc, Box3, Extent, Ray, Vec3};
 use crate::{interrupt, memory};
 
@@ -63,7 +63,7 @@ const CLEARANCE: f64 = 4.0 * REACH;
 const SAMPLE: usize = 24;
 
 /// The bytes of a directory, and how many of them are its root page.
-pub(super) fn divide(outline: &Outline, stride: usize, grain: Grain) -> (Vec<u8>, usize) {
+pub fn divide(outline: &Outline, stride: usize, grain: Grain) -> (Vec<u8>, usize) {
     let anchor = Ray((OCTANTS[0] + OCTANTS[1] + OCTANTS[2]).normalized());
     let unit = anchor.unit();
     let around = outline.courses().iter().filter(|course| {

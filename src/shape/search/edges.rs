@@ -4,14 +4,15 @@ use rustc_hash::FxHashSet;
 use std::convert::Infallible;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::cells::{Cell, Cells, Content, Kind, Leaf};
-use super::piece::{Piece, REACH, THICKNESS, heights_of};
-use super::prepared::Shape;
-use super::sieve::LANES;
-use super::strand::{Edge, Listing, Run, Strand};
 use crate::geometry::damaged;
 use crate::interrupt;
-use crate::sphere::{Arc, Box3, Extent, Plane, Ray, Sign};
+use crate::shape::bsp::piece::{Piece, REACH, THICKNESS, heights_of};
+use crate::shape::bsp::sieve::LANES;
+use crate::shape::bsp::tree::{Cell, Cells, Content, Kind, Leaf};
+use crate::shape::prepared::Shape;
+use crate::shape::strand::{Edge, Listing, Run, Strand};
+use crate::shape::way::arc_bounds;
+use crate::sphere::{Arc, Box3, Plane, Ray, Sign};
 
 /// The runs of one leaf, or all those of a small shape.
 #[derive(Clone, Copy)]
@@ -120,15 +121,6 @@ impl<'a> Runs<'a> {
             .steps
             .update(|steps| steps + self.listings.len() as u64);
     }
-}
-
-/// The box of an arc's hull.
-#[inline]
-pub(super) fn arc_bounds(arc: Arc) -> Box3 {
-    let mut extent = Extent::default();
-    extent.add(arc.from.unit());
-    extent.add(arc.to.unit());
-    extent.hull_bounds()
 }
 
 impl Shape {

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::strand::Listing;
 use crate::memory;
+use crate::shape::strand::Listing;
 use crate::sphere::Box3;
 
 pub const LANES: usize = 16;

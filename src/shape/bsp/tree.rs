@@ -6,12 +6,12 @@ use std::rc::Rc;
 
 use super::directory::{Link, Reader, Record, Top, is_intact};
 use super::piece::MAX_DEPTH;
-use super::rings::Rings;
 use super::sieve::Sieve;
 use super::slices::Slices;
-use super::strand::Listing;
 use crate::error::Result;
 use crate::geometry::{Coordinates, Layout, Ordinates, damaged};
+use crate::shape::rings::Rings;
+use crate::shape::strand::Listing;
 use crate::sphere::{Box3, LonLat, Ray, Vec3};
 use crate::{interrupt, memory};
 

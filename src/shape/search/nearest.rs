@@ -4,12 +4,12 @@
 
 use smallvec::SmallVec;
 
-use super::cells::{Cell, Kind};
-use super::outline::{Course, Outline};
-use super::prepared::Shape;
-use super::search::Runs;
-use super::strand::{Run, Strand};
+use super::edges::Runs;
 use crate::interrupt;
+use crate::shape::bsp::tree::{Cell, Kind};
+use crate::shape::outline::{Course, Outline};
+use crate::shape::prepared::Shape;
+use crate::shape::strand::{Run, Strand};
 use crate::sphere::{Box3, Circle, Fence, Vec3};
 
 /// The whole shape, a cell or a run, for searches that choose their own order. An edge may come
