@@ -3,6 +3,7 @@
 #   PG_CONFIG=path  the server to build for; by default the pg_config on PATH
 #   PG=16, PG=18    a private copy of that version instead
 #   QUICK=1         an incremental build of the library, with debug assertions
+#   QUICK=fast      an incremental build that is optimised, for profiling
 #   ARGS='…'        arguments for the tests, the benchmark, the fuzzer or psql
 export PG_CONFIG PG QUICK DESTDIR
 
