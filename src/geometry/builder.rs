@@ -25,6 +25,23 @@ pub struct Options {
     pub planar: bool,
 }
 
+/// A value made from input, and what its author should be warned of.
+#[derive(Debug)]
+pub struct Parsed {
+    pub value: Value,
+    /// A ring from longitude -180 to 180 encloses something other than a flat map shows.
+    pub is_misread: bool,
+}
+
+impl From<Value> for Parsed {
+    fn from(value: Value) -> Self {
+        Self {
+            value,
+            is_misread: false,
+        }
+    }
+}
+
 /// A shape that has been begun and not ended.
 struct Open {
     kind: Kind,
@@ -39,6 +56,7 @@ pub struct Builder {
     knows_ordinates: bool,
     /// Whether it is fed by a parser, and so with rings that may have been meant otherwise.
     is_input: bool,
+    is_misread: bool,
     body: Vec<u8>,
     open: SmallVec<[Open; 4]>,
     bounds: BoundsBuilder,
@@ -59,6 +77,7 @@ impl Builder {
             header: Header::of_point(None, Ordinates::XY, Srid::WGS84),
             knows_ordinates: false,
             is_input: true,
+            is_misread: false,
             body: Vec::new(),
             open: SmallVec::new(),
             bounds: BoundsBuilder::default(),
@@ -293,6 +312,11 @@ impl Builder {
         Value::assemble(&self.header, self.body)
     }
 
+    pub fn finish_input(self) -> Result<Parsed> {
+        let is_misread = self.is_misread;
+        self.finish().map(|value| Parsed { value, is_misread })
+    }
+
     /// Counts against the limits, and makes room for a vertex or for a member's kind and count.
     #[inline]
     fn grow(&mut self, vertices: u32, ewkb_bytes: usize) -> Result<()> {
@@ -348,11 +372,8 @@ impl Builder {
         let mut word = path.len() as u32;
         if role.is_ring() {
             let side = side::decide(path, &outline, reading);
-            if frame
-                .is_some_and(|frame| frame.differs_from(side::default_area(path, &outline).abs()))
-            {
-                planar::note_misreading();
-            }
+            self.is_misread |= frame
+                .is_some_and(|frame| frame.differs_from(side::default_area(path, &outline).abs()));
             self.bounds.add_region(role, path, &outline, side);
             self.header.is_marked |= side.is_flipped;
             word |= u32::from(side.holds_reference) * HOLDS_REFERENCE;

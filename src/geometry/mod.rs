@@ -22,12 +22,11 @@ mod typmod;
 mod value;
 mod view;
 
-pub use builder::{Builder, Options};
+pub use builder::{Builder, Options, Parsed};
 pub(crate) use header::damaged;
 pub use header::{Digest, Header, Layout};
 pub use kind::{Kind, Ordinates};
 pub use path::{Coordinates, Path, Role, Vertex};
-pub use planar::take_misreading;
 pub use regions::{circle, viewport};
 pub use srid::Srid;
 pub use typmod::Typmod;

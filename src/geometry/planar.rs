@@ -1,7 +1,6 @@
 //! Shapes as a flat map draws them: straight edges cut into arcs that stay within 10 m of them,
 //! and the side of a ring that the map fills.
 
-use std::cell::Cell;
 use std::f64::consts::PI;
 
 use super::{Coordinates, Vertex};
@@ -166,18 +165,4 @@ fn steps_over_seam(ring: Coordinates) -> bool {
     };
     let count = jumps.clone().count();
     count > 0 && count % 2 == 0 && jumps.all(is_step)
-}
-
-thread_local! {
-    static HAS_MISREAD: Cell<bool> = const { Cell::new(false) };
-}
-
-pub(crate) fn note_misreading() {
-    HAS_MISREAD.set(true);
-}
-
-/// Whether a ring has been read otherwise than a flat map draws it, since the last call.
-#[inline]
-pub fn take_misreading() -> bool {
-    HAS_MISREAD.take()
 }

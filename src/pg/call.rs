@@ -4,9 +4,8 @@
 
 use pgrx::{FromDatum, IntoDatum, pg_sys};
 
-use super::errors::{OrRaise, guard, warn_of_misreading};
+use super::errors::{OrRaise, guard};
 use crate::error::Result;
-use crate::geometry::take_misreading;
 
 /// Exports `fn name(call) { … }` under `name`. The body returns `Result<impl IntoDatum>`, with
 /// `None` for NULL.
@@ -81,9 +80,6 @@ pub unsafe fn run<T: IntoDatum>(
     unsafe {
         guard(|| {
             let result = body(Call(info)).or_raise().into_datum();
-            if take_misreading() {
-                warn_of_misreading();
-            }
             (*info).isnull = result.is_none();
             result.unwrap_or(pg_sys::Datum::from(0))
         })

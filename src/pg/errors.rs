@@ -6,6 +6,7 @@ use pgrx::pg_sys::panic::{ErrorReport, pgrx_extern_c_guard};
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use crate::error::{Error, Result};
+use crate::geometry::{Parsed, Value};
 
 /// The server packs a SQLSTATE at six bits a character, the first lowest.
 pub fn code(error: &Error) -> i32 {
@@ -42,9 +43,18 @@ pub fn raise(error: Error) -> ! {
     unreachable!("an ERROR does not return")
 }
 
+/// The value, once the user has been warned of whatever was doubtful in its input.
+#[inline]
+pub fn heed(parsed: Parsed) -> Value {
+    if parsed.is_misread {
+        warn_of_misreading();
+    }
+    parsed.value
+}
+
 /// Warns, once in a statement, that a ring was not read as a flat map draws it.
 #[cold]
-pub fn warn_of_misreading() {
+fn warn_of_misreading() {
     thread_local! {
         static WARNED_AT: std::cell::Cell<(i64, u32)> = const { std::cell::Cell::new((0, 0)) };
     }

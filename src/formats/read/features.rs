@@ -4,7 +4,7 @@ use super::geojson::geometry_of;
 use super::json::{Document, Object};
 use super::text::{excerpt, malformed, tidy};
 use crate::error::{Error, Result};
-use crate::geometry::{Options, Srid, Value};
+use crate::geometry::{Options, Parsed, Srid};
 
 #[derive(Debug)]
 pub struct Feature<'a> {
@@ -12,7 +12,7 @@ pub struct Feature<'a> {
     pub id: Option<String>,
     /// JSON text.
     pub properties: Option<&'a str>,
-    pub geometry: Option<Value>,
+    pub geometry: Option<Parsed>,
 }
 
 /// Visits the features in order. A bare geometry counts as a feature with no properties.

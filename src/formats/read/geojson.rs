@@ -12,11 +12,11 @@ use super::text::{excerpt, malformed};
 use super::wkt::SEVEN_KINDS;
 use crate::error::{Error, Result};
 use crate::geometry::builder::invalid;
-use crate::geometry::{Builder, Kind, Options, Ordinates, Srid, Value};
+use crate::geometry::{Builder, Kind, Options, Ordinates, Parsed, Srid};
 
 const USE_FEATURES: &str = "Use geodetic_features(), which gives a row for each feature.";
 
-pub(super) fn parse(text: &str, options: Options) -> Result<Value> {
+pub(super) fn parse(text: &str, options: Options) -> Result<Parsed> {
     let document = Document(text);
     let object = document.object(text, &mut |_| Ok(()))?;
     if !object.rest.is_empty() {
@@ -38,7 +38,7 @@ pub(super) fn parse(text: &str, options: Options) -> Result<Value> {
 }
 
 /// The value of a geometry or of a Feature. `srid` holds unless the object has its own `crs`.
-pub(super) fn geometry_of(object: &Object, srid: Srid, options: Options) -> Result<Option<Value>> {
+pub(super) fn geometry_of(object: &Object, srid: Srid, options: Options) -> Result<Option<Parsed>> {
     let (srid, options) = (object.srid()?.unwrap_or(srid), object.options(options));
     if !object.type_name()?.eq_ignore_ascii_case("Feature") {
         return build(object, srid, options).map(Some);
@@ -58,7 +58,7 @@ pub(super) fn geometry_of(object: &Object, srid: Srid, options: Options) -> Resu
     .map(Some)
 }
 
-fn build(object: &Object, srid: Srid, options: Options) -> Result<Value> {
+fn build(object: &Object, srid: Srid, options: Options) -> Result<Parsed> {
     let mut ordinates = Ordinates::XY;
     loop {
         let mut sink = Sink {
@@ -72,7 +72,7 @@ fn build(object: &Object, srid: Srid, options: Options) -> Result<Value> {
         sink.builder.set_ordinates(ordinates)?;
         match sink.geometry(object) {
             Err(_) if sink.found_height => ordinates = Ordinates::XYZ,
-            outcome => return outcome.and_then(|()| sink.builder.finish()),
+            outcome => return outcome.and_then(|()| sink.builder.finish_input()),
         }
     }
 }

@@ -10,12 +10,12 @@ use super::text::SAVE_AS_UTF8;
 use crate::error::{Error, Result, SqlState};
 use crate::formats::ewkb::{HAS_M, HAS_SRID, HAS_Z, NO_TYPE};
 use crate::geometry::builder::invalid;
-use crate::geometry::{Builder, Kind, Options, Ordinates, Srid, Value, Vertex, limits};
+use crate::geometry::{Builder, Kind, Options, Ordinates, Parsed, Srid, Value, Vertex, limits};
 
 pub(super) use crate::formats::ewkb::MARK;
 
 /// Reads WKB or EWKB. A point takes no allocation.
-pub fn parse_wkb(bytes: &[u8], options: Options) -> Result<Value> {
+pub fn read_wkb(bytes: &[u8], options: Options) -> Result<Parsed> {
     let mut reader = Reader {
         bytes,
         at: 0,
@@ -43,7 +43,7 @@ struct Head {
 
 impl<'a> Reader<'a> {
     #[inline]
-    fn value(&mut self, options: Options) -> Result<Value> {
+    fn value(&mut self, options: Options) -> Result<Parsed> {
         let mark = match self.bytes.first() {
             Some(0 | 1) => None,
             Some(&MARK) if !is_text(self.bytes) => Some(self.mark()?),
@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
             && let vertex = self.vertex(&self.bytes[self.at..])
             && !vertex[0].is_nan()
         {
-            return Value::point(vertex, head.ordinates, srid);
+            return Value::point(vertex, head.ordinates, srid).map(Parsed::from);
         }
         let mut builder = Builder::new(options);
         builder.set_srid(srid);
@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
         self.shape(&head, srid, &mut builder)?;
         self.blame = self.at;
         match self.bytes.len() - self.at {
-            0 => builder.finish(),
+            0 => builder.finish_input(),
             extra => Err(malformed(format!("WKB has {extra} bytes after its end"))
                 .with_hint("Give one value at a time.")),
         }

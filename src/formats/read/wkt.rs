@@ -4,14 +4,14 @@ use super::text::{excerpt, malformed, place};
 use crate::error::{Error, Result};
 use crate::formats::ewkb::MARK_WORD;
 use crate::geometry::kind::split_name;
-use crate::geometry::{Builder, Kind, Options, Ordinates, Srid, Value, limits};
+use crate::geometry::{Builder, Kind, Options, Ordinates, Parsed, Srid, limits};
 use crate::interrupt;
 
 pub(super) const SEVEN_KINDS: &str = "The kinds are POINT, LINESTRING, POLYGON, their MULTI forms and GEOMETRYCOLLECTION. Turn curves and surfaces into these first, as PostGIS's ST_CurveToLine does.";
 
 const EXAMPLE: &str = "WKT looks like POINT(24.94 60.17) or POLYGON((0 0, 1 0, 0 1, 0 0)).";
 
-pub(super) fn parse(text: &str, options: Options) -> Result<Value> {
+pub(super) fn parse(text: &str, options: Options) -> Result<Parsed> {
     let mut parser = Parser {
         text,
         at: 0,
@@ -19,7 +19,7 @@ pub(super) fn parse(text: &str, options: Options) -> Result<Value> {
         builder: Builder::new(options),
     };
     match parser.value() {
-        Ok(()) => parser.builder.finish(),
+        Ok(()) => parser.builder.finish_input(),
         Err(error) => Err(error.with_detail(place(text, parser.blame))),
     }
 }

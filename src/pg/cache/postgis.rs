@@ -10,11 +10,12 @@ use std::ptr::null_mut;
 use pgrx::{IntoDatum, pg_sys};
 
 use crate::error::{Error, Result, SqlState};
-use crate::formats::parse_wkb;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
-use crate::geometry::{Options, Value, take_misreading, viewport};
+use crate::formats::{parse_wkb, read_wkb};
+use crate::geometry::{Options, Parsed, Value, viewport};
 use crate::memory;
 use crate::pg::call::Call;
+use crate::pg::errors::heed;
 use crate::pg::settings::cache_bytes;
 use crate::pg::value::Toasted;
 use crate::pg::value::datum::{Bytes, varlena_of};
@@ -114,12 +115,17 @@ fn helper(call: Call, is_input: bool) -> (*mut pg_sys::FmgrInfo, pg_sys::Oid) {
 
 /// The first argument, a `geometry` or a `geography`, as ours.
 fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
+    // PostGIS reads a ring from -180 to 180 on the globe too, so there is nothing to warn of.
+    converted(call, |parsed| parsed.value)
+}
+
+fn converted(call: Call, accept: fn(Parsed) -> Value) -> Result<Option<pg_sys::Datum>> {
     let convert = || {
         // SAFETY: the helper is the output function of the argument's type, and gives a `bytea`.
         let ewkb = unsafe {
             Bytes::of(pg_sys::SendFunctionCall(helper(call, false).0, call.datum(0)).into())
         };
-        parse_wkb(&ewkb, Options::default())
+        read_wkb(&ewkb, Options::default()).map(accept)
     };
     // SAFETY: both of PostGIS's types are varlenas.
     let Some(toasted) = (unsafe { Toasted::of(call.datum(0)) }) else {
@@ -152,8 +158,6 @@ fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
 
 /// `None` for a shape that we refuse.
 fn unless_refused<T>(outcome: Result<T>) -> Result<Option<T>> {
-    // PostGIS reads such a ring on the globe too.
-    take_misreading();
     match outcome {
         Err(error) if error.state != SqlState::OUT_OF_MEMORY => Ok(None),
         outcome => outcome.map(Some),
@@ -184,7 +188,7 @@ thread_local! {
 
 sql_function! {
     fn atoll_from_postgis(call) {
-        from_postgis(call)
+        converted(call, heed)
     }
 
     fn atoll_or_globe(call) {

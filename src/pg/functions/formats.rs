@@ -8,9 +8,9 @@ use pgrx::{IntoDatum, PgTryBuilder, direct_function_call_as_datum};
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{self, ByteOrder, Crs, Dialect, GeoJsonStyle};
-use crate::geometry::{Options, take_misreading};
+use crate::geometry::Options;
 use crate::pg::call::Call;
-use crate::pg::errors::wording;
+use crate::pg::errors::{heed, wording};
 use crate::pg::rows::Rows;
 use crate::pg::value::datum::varlena_of;
 use crate::pg::value::text::{cstring_of, from_utf8, to_utf8};
@@ -86,13 +86,12 @@ fn properties_of(text: &str) -> Result<Datum> {
 
 sql_function! {
     fn atoll_from_text(call) {
-        formats::parse_text(to_utf8(&call.bytes(0))?, options(call))
+        formats::read_text(to_utf8(&call.bytes(0))?, options(call)).map(heed)
     }
 
     fn atoll_input_error(call) {
         let outcome =
             to_utf8(&call.bytes(0)).and_then(|text| formats::parse_text(text, Options::default()));
-        take_misreading();
         match outcome {
             Err(error) if error.state == SqlState::OUT_OF_MEMORY => Err(error),
             outcome => Ok(outcome
@@ -102,11 +101,11 @@ sql_function! {
     }
 
     fn atoll_from_wkb(call) {
-        formats::parse_wkb(&call.bytes(0), options(call))
+        formats::read_wkb(&call.bytes(0), options(call)).map(heed)
     }
 
     fn atoll_from_geojson(call) {
-        formats::parse_geojson(to_utf8(&call.bytes(0))?, options(call))
+        formats::read_geojson(to_utf8(&call.bytes(0))?, options(call)).map(heed)
     }
 
     fn atoll_from_jsonb(call) {
@@ -115,7 +114,7 @@ sql_function! {
             let text = direct_function_call_as_datum(pg_sys::jsonb_out, &[call.nullable(0)]);
             CStr::from_ptr(text.expect("text is not NULL").cast_mut_ptr())
         };
-        formats::parse_geojson(to_utf8(text.to_bytes())?, options(call))
+        formats::read_geojson(to_utf8(text.to_bytes())?, options(call)).map(heed)
     }
 
     fn atoll_features(call) {
@@ -125,7 +124,7 @@ sql_function! {
                 Ok([
                     feature.id.map(|id| varlena_of(from_utf8(&id))),
                     feature.properties.map(properties_of).transpose()?,
-                    feature.geometry.into_datum(),
+                    feature.geometry.map(heed).into_datum(),
                 ])
             })
         })

@@ -9,6 +9,7 @@ use crate::formats;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::geometry::{Header, Options, Typmod, Value};
 use crate::pg::call::Call;
+use crate::pg::errors::heed;
 use crate::pg::value::datum::varlena_of;
 use crate::pg::value::text::{cstring_of, cstring_with, to_utf8};
 
@@ -26,7 +27,7 @@ fn parse(call: Call) -> Result<Value> {
     let input = call.get::<&CStr>(0).to_bytes();
     let value = match formats::parse_hex_point(input) {
         Some(point) => point,
-        None => formats::parse_text(to_utf8(input)?, Options::default())?,
+        None => heed(formats::read_text(to_utf8(input)?, Options::default())?),
     };
     check_typmod(call, 2, &value.view()).map(|()| value)
 }
@@ -60,7 +61,7 @@ sql_function! {
             let all = std::slice::from_raw_parts(buffer.data.cast::<u8>(), buffer.len as usize);
             &all[std::mem::replace(&mut buffer.cursor, buffer.len) as usize..]
         };
-        let value = formats::parse_wkb(unread, Options::default())?;
+        let value = heed(formats::read_wkb(unread, Options::default())?);
         check_typmod(call, 2, &value.view()).map(|()| value)
     }
 
