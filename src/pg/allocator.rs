@@ -4,15 +4,18 @@
 //! 2. What grows with the input is reserved through [`crate::memory`], which raises the error.
 //! 3. For the small rest a reserve is given up, and the next check for interrupts raises it.
 //! 4. For what other crates allocate, a build with `unwind-on-oom` raises it from Rust's own hook.
+//! 5. Raising an error takes memory too. That comes from a static pool, which nothing else may use.
+//!
+//! The reserve is taken again whenever a transaction ends or a subtransaction is rolled back.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::UnsafeCell;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicPtr};
 
-use super::errors::raise;
-use crate::memory::exhausted;
+use super::errors::{forget_error, is_raising, raise_exhausted};
 
 /// It is never written to, and so takes address space only.
 const RESERVE: Layout = Layout::new::<[u8; 2 << 20]>();
@@ -23,6 +26,48 @@ static HELD: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 static IS_SHORT: AtomicBool = AtomicBool::new(false);
 
 static GIVE_UP_CACHE: OnceLock<fn()> = OnceLock::new();
+
+/// Blocks for the strings and boxes of an error, when the system has none.
+#[repr(C, align(16))]
+struct Pool {
+    blocks: UnsafeCell<[Block; BLOCKS]>,
+    is_taken: [AtomicBool; BLOCKS],
+}
+
+type Block = [u8; 1024];
+const BLOCKS: usize = 128;
+
+// SAFETY: a block is reached only by whoever set its flag.
+unsafe impl Sync for Pool {}
+
+static POOL: Pool = Pool {
+    blocks: UnsafeCell::new([[0; _]; _]),
+    is_taken: [const { AtomicBool::new(false) }; _],
+};
+
+impl Pool {
+    /// Null unless an error is on its way.
+    #[cold]
+    fn take(&self, layout: Layout) -> *mut u8 {
+        let fits = layout.size() <= size_of::<Block>() && layout.align() <= align_of::<Self>();
+        if !fits || !(is_raising() || std::thread::panicking()) {
+            return null_mut();
+        }
+        let free = self
+            .is_taken
+            .iter()
+            .position(|is_taken| !is_taken.swap(true, Relaxed));
+        free.map_or(null_mut(), |at| {
+            self.blocks.get().cast::<Block>().wrapping_add(at).cast()
+        })
+    }
+
+    #[inline]
+    fn flag_of(&self, start: *mut u8) -> Option<&AtomicBool> {
+        self.is_taken
+            .get(start.addr().wrapping_sub(self.blocks.get().addr()) / size_of::<Block>())
+    }
+}
 
 struct Careful;
 
@@ -52,7 +97,7 @@ fn insist(size: usize, allocate: impl Fn() -> *mut u8) -> *mut u8 {
     }
     if start.is_null() {
         give_up_reserve();
-        // A larger request would leave nothing with which to raise the error.
+        // A larger request would leave the server nothing with which to roll back.
         if size <= RESERVE.size() / 8 {
             start = allocate();
             IS_SHORT.store(true, Relaxed);
@@ -61,12 +106,15 @@ fn insist(size: usize, allocate: impl Fn() -> *mut u8) -> *mut u8 {
     start
 }
 
-// SAFETY: every call goes to `System` as it came, and nothing here unwinds.
+// SAFETY: a block goes back to where it came from, the pool or `System`, and nothing here unwinds.
 unsafe impl GlobalAlloc for Careful {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on.
-        insist(layout.size(), || unsafe { System.alloc(layout) })
+        match insist(layout.size(), || unsafe { System.alloc(layout) }) {
+            start if start.is_null() => POOL.take(layout),
+            start => start,
+        }
     }
 
     #[inline]
@@ -77,35 +125,55 @@ unsafe impl GlobalAlloc for Careful {
 
     #[inline]
     unsafe fn realloc(&self, start: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above. A failed call leaves the block as it was.
-        insist(size, || unsafe { System.realloc(start, layout, size) })
+        // SAFETY: as above, and they include that `size` makes a layout. A failed call leaves the
+        // block as it was.
+        unsafe {
+            let larger = Layout::from_size_align_unchecked(size, layout.align());
+            let moved = match POOL.flag_of(start) {
+                Some(_) => self.alloc(larger),
+                None => match insist(size, || System.realloc(start, layout, size)) {
+                    failed if failed.is_null() => POOL.take(larger),
+                    grown => return grown,
+                },
+            };
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(start, layout.size().min(size));
+                self.dealloc(start, layout);
+            }
+            moved
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
-        // SAFETY: as above.
-        unsafe { System.dealloc(start, layout) }
+        match POOL.flag_of(start) {
+            Some(is_taken) => is_taken.store(false, Relaxed),
+            // SAFETY: as above.
+            None => unsafe { System.dealloc(start, layout) },
+        }
     }
 }
 
 pub fn init(give_up_cache: fn()) {
     GIVE_UP_CACHE.get_or_init(|| give_up_cache);
     #[cfg(feature = "unwind-on-oom")]
-    std::alloc::set_alloc_error_hook(|_| raise(exhausted()));
+    std::alloc::set_alloc_error_hook(|_| raise_exhausted());
     recover(false);
 }
 
 /// Raises the error if the reserve has been drawn on.
 #[inline]
 pub fn check() {
-    if IS_SHORT.load(Relaxed) {
+    if IS_SHORT.load(Relaxed) && !std::thread::panicking() {
         IS_SHORT.store(false, Relaxed);
-        raise(exhausted());
+        raise_exhausted();
     }
 }
 
-/// Takes the reserve again, at the end of a transaction.
+/// Takes the reserve again.
 pub fn recover(has_failed: bool) {
+    forget_error();
+    IS_SHORT.store(false, Relaxed);
     // SAFETY: the layouts are not empty, and the probe is freed as it was allocated.
     unsafe {
         if has_failed {
@@ -116,7 +184,6 @@ pub fn recover(has_failed: bool) {
         }
         if HELD.load(Relaxed).is_null() {
             HELD.store(System.alloc(RESERVE), Relaxed);
-            IS_SHORT.store(false, Relaxed);
         }
     }
 }

@@ -1,12 +1,15 @@
 //! Errors across the boundary: ours into the server, and the server's through our frames.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pgrx::pg_sys::panic::{ErrorReport, pgrx_extern_c_guard};
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use crate::error::{Error, Result};
 use crate::geometry::{Parsed, Value};
+use crate::memory;
 
 /// The server packs a SQLSTATE at six bits a character, the first lowest.
 pub fn code(error: &Error) -> i32 {
@@ -28,9 +31,28 @@ pub fn wording(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
+static IS_RAISING: AtomicBool = AtomicBool::new(false);
+
+/// Whether one of our errors is on its way to the server, which has yet to roll back.
+pub fn is_raising() -> bool {
+    IS_RAISING.load(Relaxed)
+}
+
+pub fn forget_error() {
+    IS_RAISING.store(false, Relaxed);
+}
+
+/// Raises "out of memory", whose very making may need the allocator's pool.
+#[cold]
+pub fn raise_exhausted() -> ! {
+    IS_RAISING.store(true, Relaxed);
+    raise(memory::exhausted())
+}
+
 /// Raises `error` in the server, unwinding the Rust frames on the way.
 #[cold]
 pub fn raise(error: Error) -> ! {
+    IS_RAISING.store(true, Relaxed);
     let state = PgSqlErrorCode::from(code(&error));
     let mut report = ErrorReport::new(state, wording(&error.message), "atoll");
     if let Some(detail) = &error.detail {
@@ -39,8 +61,8 @@ pub fn raise(error: Error) -> ! {
     if let Some(hint) = &error.hint {
         report = report.set_hint(wording(hint));
     }
-    report.report(PgLogLevel::ERROR);
-    unreachable!("an ERROR does not return")
+    // Unlike a panic, this runs no hook, which might want memory for a backtrace.
+    resume_unwind(Box::new(report))
 }
 
 /// The value, once the user has been warned of whatever was doubtful in its input.

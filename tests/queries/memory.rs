@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{self, Database, Sql, output};
+use crate::support::{self, Database, Server, Sql, output};
 
 /// Lets a connection's address space grow by only so much.
 fn limit(db: &mut Database, megabytes: u64) {
@@ -51,6 +51,43 @@ fn the_cache_is_given_up_and_then_the_error_is_53200() {
         );
     }
     assert!(refused >= 5, "only {refused} calls ran out of memory");
+}
+
+#[test]
+fn running_out_again_and_again_in_one_transaction_never_ends_the_connection() {
+    let server = Server::start(&[
+        ("work_mem", "64kB"),
+        ("max_parallel_workers_per_gather", "0"),
+    ]);
+    let mut db = server.database();
+    db.run(
+        "CREATE TABLE large AS SELECT geodetic_circle('POINT(0 0)', 500000, 400000) AS g;
+         CREATE TABLE small AS SELECT geodetic_circle(geodetic_point(i % 300 * 0.1, i / 300 * 0.1), 1000, 4) AS g
+           FROM generate_series(1, 60000) AS i;
+         CREATE TABLE many AS SELECT ST_Collect(g) AS g FROM (TABLE small LIMIT 40000) AS some_of",
+    );
+    // Some fail on one large request, and some on the last of many small ones.
+    let queries = [
+        "SELECT length(geodetic_flat_wkb(g)) FROM many",
+        "SELECT ST_NPoints(ST_Buffer(g, 10)) FROM large",
+        "SELECT max(c) FROM (SELECT ST_ClusterDBSCAN(g, 1, 1) OVER () AS c FROM small) AS s",
+    ];
+    let mut refused = 0;
+    for megabytes in [10, 12, 14, 16, 18, 20, 24] {
+        db.reconnect();
+        limit(&mut db, megabytes);
+        db.run("BEGIN; SAVEPOINT s");
+        for query in queries {
+            if let Err(error) = db.batch_execute(query) {
+                let code = error.code().map(|code| code.code());
+                assert_eq!(code, Some("53200"), "{megabytes} MB, {query}: {error:?}");
+                refused += 1;
+                db.run("ROLLBACK TO s");
+            }
+        }
+        db.run("COMMIT");
+    }
+    assert!(refused >= 7, "only {refused} queries ran out of memory");
 }
 
 #[test]
