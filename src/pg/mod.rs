@@ -27,7 +27,7 @@ pub extern "C-unwind" fn _PG_init() {
         allocator::check();
     });
     crate::interrupt::install_raise(errors::raise);
-    allocator::init(cache::operand::give_up_cache);
+    allocator::init(cache::give_up_cache);
     settings::define();
     cache::init();
     index::init();

@@ -61,7 +61,7 @@ pub fn define() {
     );
     GucRegistry::define_int_guc(
         c"atoll.cache_size",
-        c"Sets the memory that one connection may keep in prepared shapes.",
+        c"Sets the memory that one connection may keep in prepared shapes, headers and casts.",
         c"The shapes that a query is comparing stay until its transaction ends, whatever their size.",
         &CACHE_KILOBYTES,
         0,

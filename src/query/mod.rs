@@ -11,7 +11,7 @@ mod ruler;
 mod scan;
 mod summary;
 
-pub use cache::Cache;
+pub use cache::{Cache, Cacheable};
 pub use condition::{Condition, Row};
 pub use evaluate::{Operand, distance, evaluate, matrix, relationship};
 pub use later::Copied;

@@ -1,7 +1,7 @@
 //! The cache of prepared shapes is never stale, and keeps to its size.
 
 use crate::scans::{self, Scan};
-use crate::support::{Database, Sql, soak};
+use crate::support::{self, Database, Server, Sql, output, soak};
 
 /// Points a degree apart on the equator, and a window large enough to be stored out of line.
 fn equator() -> Database {
@@ -63,6 +63,88 @@ fn a_later_transaction_passes_over_a_known_row_without_a_fetch_and_sees_a_new_on
         db.run(change);
         assert_eq!(fetches(&mut db, lon), [1, 1]);
         assert_eq!(fetches(&mut db, lon - 1), [0, 0]);
+    }
+}
+
+/// Stores a value, and then sets the counter of OIDs back so that the next value gets the same
+/// TOAST pointer, as it may once the counter has come round.
+fn about_to_reuse_a_pointer(setup: &str, insert: &str) -> (Server, Database) {
+    let server = Server::start(&[]);
+    let mut db = server.database();
+    db.run(&format!(
+        "{setup}; ALTER TABLE t ALTER g SET STORAGE EXTERNAL; {insert}"
+    ));
+    let oid = toast_oid(&mut db);
+    server.stop();
+    output(
+        support::server_program(support::stage(), "pg_resetwal")
+            .args(["-o", &oid])
+            .arg(server.data_folder()),
+    );
+    server.start_again();
+    db.reconnect();
+    (server, db)
+}
+
+fn toast_oid(db: &mut Database) -> String {
+    let toast = db.text("SELECT reltoastrelid::regclass FROM pg_class WHERE oid = 't'::regclass");
+    db.text(&format!("SELECT DISTINCT chunk_id FROM {toast}"))
+}
+
+#[test]
+fn a_new_value_under_an_old_pointer_is_seen_in_the_same_transaction() {
+    let own = ("CREATE TABLE t (g geodetic)", "g");
+    let cast = (
+        "CREATE EXTENSION atoll_postgis CASCADE; CREATE TABLE t (g geometry)",
+        "g::geodetic",
+    );
+    let tables = [Some(own), support::has_extension("postgis").then_some(cast)];
+    for (setup, shape) in tables.into_iter().flatten() {
+        let insert = |lon| {
+            format!("INSERT INTO t SELECT geodetic_circle(geodetic_point({lon}, 0), 10000, 300)")
+        };
+        let count = |lon| {
+            format!("SELECT count(*) FROM t WHERE ST_Intersects({shape}, geodetic_point({lon}, 0))")
+        };
+        let (_server, mut writer) = about_to_reuse_a_pointer(setup, &insert(0));
+        let (oid, mut reader) = (toast_oid(&mut writer), writer.connect());
+        reader.run("BEGIN");
+        assert_eq!(reader.value::<i64>(&count(0)), 1);
+        // The unnamed portal would hold its snapshot until the next statement.
+        reader.run("SELECT");
+        for change in ["DELETE FROM t", "VACUUM (TRUNCATE off) t", &insert(50)] {
+            writer.run(change);
+        }
+        assert_eq!(toast_oid(&mut writer), oid);
+        assert_eq!(reader.value::<i64>(&count(50)), 1, "{shape}");
+    }
+}
+
+#[test]
+fn a_cast_outlives_the_commit_of_the_procedure_that_takes_it_and_keeps_to_the_size() {
+    let Some(mut db) = support::database_with_postgis() else {
+        return;
+    };
+    db.run(
+        "CREATE EXTENSION IF NOT EXISTS atoll_postgis;
+         CREATE TABLE zones (geom geometry);
+         ALTER TABLE zones ALTER geom SET STORAGE EXTERNAL;
+         INSERT INTO zones SELECT ST_Buffer(ST_SetSRID(ST_Point(0, 0), 4326), 1, 50000);
+         CREATE FUNCTION zone() RETURNS geometry LANGUAGE sql AS 'SELECT geom FROM zones';
+         CREATE TABLE seen (digest text);
+         CREATE PROCEDURE work(a geodetic, b geodetic) LANGUAGE plpgsql AS $$
+         BEGIN
+           COMMIT;
+           INSERT INTO seen VALUES (md5(ST_AsBinary(a))), (md5(ST_AsBinary(b)));
+         END $$",
+    );
+    for (size, bytes) in [("8MB", 8 << 20), ("1MB", 1 << 20)] {
+        db.reconnect();
+        db.run(&format!("TRUNCATE seen; SET atoll.cache_size = '{size}'"));
+        db.run("CALL work(zone()::geodetic, zone()::geodetic)");
+        let whole = "SELECT count(*) FROM seen WHERE digest = md5(ST_AsBinary(zone()))";
+        assert_eq!(db.value::<i64>(whole), 2);
+        assert!(db.value::<i64>("SELECT bytes FROM atoll_cache_info()") <= bytes);
     }
 }
 

@@ -1,26 +1,17 @@
 //! Datums as operands: headers without detoasting, and prepared shapes from the cache.
 
-use std::cell::RefCell;
-use std::ffi::c_void;
 use std::rc::Rc;
 
-use pgrx::{pg_guard, pg_sys};
+use pgrx::pg_sys;
 
-use super::headers;
-use super::postgis::settle_conversions;
+use super::store::{self, Space, keep_window as keep, window as cached};
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
-use crate::pg::allocator;
 use crate::pg::call::Call;
-use crate::pg::settings::cache_bytes;
 use crate::pg::value::{Detoasted, Toasted, detoast, header};
 use crate::prune::Window;
-use crate::query::{Cache, Copied, Operand};
+use crate::query::{Copied, Operand};
 use crate::shape::Shape;
-
-thread_local! {
-    static CACHE: RefCell<Cache> = RefCell::default();
-}
 
 /// A `geodetic` datum. It must not outlive the call or the row that it came from.
 pub struct Argument {
@@ -37,7 +28,7 @@ impl Argument {
         let (pointer, read) = unsafe { (Toasted::of(datum), || header(datum)) };
         let header = match pointer {
             None => read()?,
-            Some(pointer) => headers::of(pointer, read)?,
+            Some(pointer) => store::header(pointer, read)?,
         };
         Ok(Self { datum, header })
     }
@@ -69,14 +60,8 @@ impl Operand for Argument {
             .filter(|toasted| self.header.has_directory() && toasted.is_sliceable());
         if let Some((toasted, digest)) = toasted.zip(digest_key(&self.header)) {
             // With the pointer in the key, a shape takes slices only from the datum at hand.
-            let mut key = [0; 19 + 16 + 4];
-            let parts = digest
-                .into_iter()
-                .chain(toasted.bytes())
-                .chain((self.header.directory_bytes() as u32).to_ne_bytes());
-            key.iter_mut()
-                .zip(parts)
-                .for_each(|(place, byte)| *place = byte);
+            let directory = (self.header.directory_bytes() as u32).to_ne_bytes();
+            let key: [u8; 42] = store::key(Space::Digest, &[&digest, &toasted.bytes(), &directory]);
             let prepare = || Shape::stored(&self.header, Box::new(toasted)).map(Window::of_shape);
             return cached(&key).map_or_else(|| prepare().map(|window| keep(&key, window)), Ok);
         }
@@ -129,60 +114,9 @@ fn window_from_header(header: &Header) -> Option<Rc<Window>> {
     }
 }
 
+/// The digest with all else that says how to read the body.
 #[inline]
-fn cached(key: &[u8]) -> Option<Rc<Window>> {
-    CACHE.with_borrow_mut(|cache| cache.get(key, cache_bytes()))
-}
-
-fn keep(key: &[u8], window: Window) -> Rc<Window> {
-    CACHE.with_borrow_mut(|cache| cache.insert(key, window, cache_bytes()))
-}
-
-#[inline]
-pub fn note_rows_judged(rows: u64) {
-    CACHE.with_borrow_mut(|cache| cache.note_rows(rows));
-}
-
-/// Frees the shapes that are not in use, unless the cache is being changed.
-pub fn give_up_cache() {
-    let _ = CACHE.try_with(|cache| cache.try_borrow_mut().map(|mut cache| cache.give_up()));
-}
-
-/// The digest with all else that says how to read the body. No value starts with a zero byte.
-#[inline]
-fn digest_key(header: &Header) -> Option<[u8; 19]> {
-    let mut key = [0; 19];
-    key[1..17].copy_from_slice(&header.digest()?);
-    key[17] = header.kind() as u8;
-    key[18] = header.ordinates().count() as u8;
-    Some(key)
-}
-
-/// How many prepared shapes this connection keeps, and their bytes.
-pub fn cache_usage() -> (usize, usize) {
-    CACHE.with_borrow(Cache::usage)
-}
-
-pub fn settle_after_each_transaction() {
-    #[pg_guard]
-    extern "C-unwind" fn on_event(event: pg_sys::XactEvent::Type, _argument: *mut c_void) {
-        headers::end_transaction();
-        // A connection that is terminated ends its transaction without unwinding.
-        let _ = CACHE.with(|cache| {
-            cache
-                .try_borrow_mut()
-                .map(|mut cache| cache.settle(cache_bytes()))
-        });
-        use pg_sys::XactEvent::{XACT_EVENT_ABORT, XACT_EVENT_COMMIT, XACT_EVENT_PREPARE};
-        if matches!(
-            event,
-            XACT_EVENT_ABORT | XACT_EVENT_COMMIT | XACT_EVENT_PREPARE
-        ) {
-            settle_conversions(cache_bytes());
-            allocator::recover(event == XACT_EVENT_ABORT);
-        }
-    }
-
-    // SAFETY: the callback is static, and the library is never unloaded.
-    unsafe { pg_sys::RegisterXactCallback(Some(on_event), std::ptr::null_mut()) };
+fn digest_key(header: &Header) -> Option<[u8; 20]> {
+    let form = [header.kind() as u8, header.ordinates().count() as u8];
+    Some(store::key(Space::Digest, &[&header.digest()?, &form]))
 }

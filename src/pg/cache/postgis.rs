@@ -1,14 +1,16 @@
 //! The casts to and from PostGIS's types, by way of those types' own binary input and output.
 //!
-//! A query may cast one large shape for each of many rows. So what comes of a value in the TOAST
-//! table is kept: under its pointer within a transaction, and under a hash of its bytes after that.
+//! A query may cast one large shape for each of many rows, so what comes of a value in the TOAST
+//! table is cached, and lent to each caller rather than copied.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::ffi::c_void;
 use std::ptr::null_mut;
+use std::rc::Rc;
 
 use pgrx::{IntoDatum, pg_sys};
 
+use super::store::{self, Conversion};
 use crate::error::{Error, Result, SqlState};
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
 use crate::formats::{parse_wkb, read_wkb};
@@ -16,75 +18,39 @@ use crate::geometry::{Options, Parsed, Value, viewport};
 use crate::memory;
 use crate::pg::call::Call;
 use crate::pg::errors::heed;
-use crate::pg::settings::cache_bytes;
 use crate::pg::value::Toasted;
-use crate::pg::value::datum::{Bytes, varlena_of};
+use crate::pg::value::datum::Bytes;
 use crate::shape::{Grain, with_directory};
 
-/// The share of `atoll.cache_size` for shapes that have been cast only once, and for all that
-/// outlast their transaction.
-const SHARE: usize = 8;
-
-type Hash = [u8; 32];
-
-#[derive(Default)]
-struct Conversions {
-    hashes: HashMap<Toasted, Hash>,
-    /// Each is a varlena, with when it was last used. None is freed before the transaction ends,
-    /// since results point into them.
-    values: HashMap<Hash, (Box<[u32]>, u64)>,
-    bytes: usize,
-    clock: u64,
-}
-
-thread_local! {
-    static KEPT: RefCell<Conversions> = RefCell::default();
-}
-
-impl Conversions {
-    fn get(&mut self, hash: &Hash) -> Option<pg_sys::Datum> {
-        let (words, last_use) = self.values.get_mut(hash)?;
-        self.clock += 1;
-        *last_use = self.clock;
-        Some(words.as_ptr().into())
+fn as_varlena(bytes: &[u8]) -> Conversion {
+    let size = pg_sys::VARHDRSZ + bytes.len();
+    let mut words = memory::filled(0_u32, size.div_ceil(4));
+    // SAFETY: the words have room for the header and the bytes.
+    unsafe {
+        pgrx::set_varsize_4b(words.as_mut_ptr().cast(), size as i32);
+        let rest = words.as_mut_ptr().add(1).cast::<u8>();
+        rest.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
     }
-
-    fn keep(&mut self, hash: Hash, value: &Value) -> Option<pg_sys::Datum> {
-        let size = pg_sys::VARHDRSZ + value.bytes().len();
-        let mut words = memory::filled(0_u32, size.div_ceil(4)).into_boxed_slice();
-        // SAFETY: the words have room for the header and the bytes.
-        unsafe {
-            pgrx::set_varsize_4b(words.as_mut_ptr().cast(), size as i32);
-            words
-                .as_mut_ptr()
-                .add(1)
-                .cast::<u8>()
-                .copy_from_nonoverlapping(value.bytes().as_ptr(), value.bytes().len());
-        }
-        self.bytes += size_of_val(&*words);
-        self.values.insert(hash, (words, 0));
-        self.get(&hash)
-    }
+    Rc::new(words)
 }
 
-/// Ends a transaction.
-pub fn settle_conversions(budget: usize) {
-    KEPT.with(|kept| {
-        let Ok(mut kept) = kept.try_borrow_mut() else {
-            return;
-        };
-        kept.hashes = HashMap::new();
-        if kept.bytes > budget / SHARE {
-            let mut values: Vec<_> = kept.values.drain().collect();
-            values.sort_unstable_by_key(|(_, (_, last_use))| *last_use);
-            for (hash, value) in values {
-                match kept.bytes > budget / SHARE {
-                    true => kept.bytes -= size_of_val(&*value.0),
-                    false => drop(kept.values.insert(hash, value)),
-                }
-            }
-        }
-    });
+/// A datum that lasts as long as a copy would: the current memory context holds a share of it
+/// until it is reset, whatever the cache does meanwhile.
+fn lend(words: Conversion) -> pg_sys::Datum {
+    unsafe extern "C-unwind" fn give_back(share: *mut c_void) {
+        // SAFETY: it is the share that `lend` made, and a context calls each callback once.
+        drop(unsafe { Rc::from_raw(share.cast::<Vec<u32>>()) });
+    }
+    let datum = words.as_ptr().into();
+    // SAFETY: the callback lives in the context that will call it, and registering cannot fail.
+    unsafe {
+        let callback: *mut pg_sys::MemoryContextCallback =
+            pg_sys::palloc0(size_of::<pg_sys::MemoryContextCallback>()).cast();
+        (*callback).func = Some(give_back);
+        (*callback).arg = Rc::into_raw(words).cast_mut().cast();
+        pg_sys::MemoryContextRegisterResetCallback(pg_sys::CurrentMemoryContext, callback);
+    }
+    datum
 }
 
 /// The binary input or output function of the type that a call returns or takes, and its parameter.
@@ -131,29 +97,12 @@ fn converted(call: Call, accept: fn(Parsed) -> Value) -> Result<Option<pg_sys::D
     let Some(toasted) = (unsafe { Toasted::of(call.datum(0)) }) else {
         return convert().map(IntoDatum::into_datum);
     };
-    let known = KEPT.with_borrow(|kept| kept.hashes.get(&toasted).copied());
-    let hash = known.unwrap_or_else(|| toasted.hash_as_stored());
-    let (found, bytes) = KEPT.with_borrow_mut(|kept| {
-        if kept.hashes.len() < 1 << 16 {
-            kept.hashes.insert(toasted, hash);
-        }
-        (kept.get(&hash), kept.bytes)
-    });
-    if found.is_some() {
-        return Ok(found);
-    }
-    let value = with_directory(convert()?, Grain::USUAL)?;
-    let room = if known.is_some() {
-        cache_bytes()
-    } else {
-        cache_bytes() / SHARE
-    };
-    Ok(
-        match bytes + value.bytes().len() <= room || (bytes == 0 && known.is_some()) {
-            true => KEPT.with_borrow_mut(|kept| kept.keep(hash, &value)),
-            false => Some(varlena_of(value.bytes())),
-        },
-    )
+    let words = store::conversion(toasted, || {
+        Ok(as_varlena(
+            with_directory(convert()?, Grain::USUAL)?.bytes(),
+        ))
+    })?;
+    Ok(Some(lend(words)))
 }
 
 /// `None` for a shape that we refuse.

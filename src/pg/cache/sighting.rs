@@ -1,109 +1,85 @@
-//! The headers of values in the TOAST table, remembered so that passing over a row fetches nothing.
+//! Whether a TOAST pointer still names the value that it once did.
 //!
-//! A pointer names one value until the server hands out that value's OID again. So a header serves
-//! later transactions for as long as the counter of OIDs has not passed it.
+//! It names another only after the value has been removed and the server has handed out its OID
+//! again. So what was learnt of it holds while either of the two can be ruled out.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
+use pgrx::pg_sys;
 
-use crate::error::Result;
-use crate::geometry::Header;
 use crate::pg::value::Toasted;
 use crate::pg::version::next_oid;
 
-const MOST_IN_TRANSACTION: usize = 1 << 14;
-const MOST_BETWEEN_TRANSACTIONS: usize = 1 << 10;
 /// No server can use up all four billion OIDs in this time, and bring the counter round unseen.
 const LONGEST_ABSENCE: Duration = Duration::from_secs(10);
 
+thread_local! {
+    static ENDINGS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Tells that a transaction has ended or a subtransaction has been rolled back. Either releases
+/// locks, and may leave dead values behind.
+pub fn note_ending() {
+    ENDINGS.set(ENDINGS.get() + 1);
+}
+
+/// While this stays the same, no value that the connection has seen can be removed: not by VACUUM,
+/// which respects its `xmin`; not by another's TRUNCATE, for its locks; nor by a command of its own.
+#[derive(Clone, Copy, PartialEq)]
+struct Horizon {
+    endings: u64,
+    command: pg_sys::CommandId,
+    xmin: pg_sys::TransactionId,
+}
+
+impl Horizon {
+    #[inline]
+    fn now() -> Self {
+        unsafe extern "C" {
+            fn GetCurrentCommandId(used: bool) -> pg_sys::CommandId;
+        }
+        // SAFETY: both only read the state of this backend, and raise no error.
+        let (command, xmin) = unsafe { (GetCurrentCommandId(false), pg_sys::TransactionXmin) };
+        Self {
+            endings: ENDINGS.get(),
+            command,
+            xmin,
+        }
+    }
+}
+
 /// When a pointer was last known to name its value.
 #[derive(Clone, Copy)]
-struct Sighting {
+pub struct Sighting {
+    horizon: Horizon,
     time: Instant,
     /// `None` on a standby, whose counter runs ahead of the primary's.
     next_oid: Option<u32>,
 }
 
 impl Sighting {
-    fn now() -> Self {
+    pub fn now() -> Self {
         Self {
+            horizon: Horizon::now(),
             time: Instant::now(),
             next_oid: next_oid(),
         }
     }
 
-    /// Whether `oid` surely was not handed out between this and a `later` one.
-    fn rules_out_reuse(self, later: Self, oid: u32) -> bool {
-        let counters = self.next_oid.zip(later.next_oid);
-        later.time - self.time < LONGEST_ABSENCE
-            && counters.is_some_and(|(from, to)| oid.wrapping_sub(from) >= to.wrapping_sub(from))
-    }
-}
-
-struct Known {
-    header: Header,
-    transaction: u64,
-    seen: Sighting,
-}
-
-#[derive(Default)]
-struct Headers {
-    known: FxHashMap<Toasted, Known>,
-    /// Counts this connection's transactions.
-    transaction: u64,
-}
-
-thread_local! {
-    static HEADERS: RefCell<Headers> = RefCell::default();
-}
-
-impl Headers {
-    fn get(&mut self, pointer: Toasted) -> Option<Header> {
-        let known = self.known.get_mut(&pointer)?;
-        if known.transaction != self.transaction {
-            let now = Sighting::now();
-            if !known.seen.rules_out_reuse(now, pointer.value_oid()) {
-                return None;
-            }
-            (known.transaction, known.seen) = (self.transaction, now);
+    /// Whether the pointer surely names the same value now. If so, this is a new sighting.
+    #[inline]
+    pub fn renew(&mut self, pointer: Toasted) -> bool {
+        if self.horizon == Horizon::now() {
+            return true;
         }
-        Some(known.header)
-    }
-
-    fn insert(&mut self, pointer: Toasted, header: Header) {
-        if self.known.len() >= MOST_IN_TRANSACTION {
-            self.known.clear();
+        let (now, oid) = (Self::now(), pointer.value_oid());
+        let counters = self.next_oid.zip(now.next_oid);
+        let is_same = now.time - self.time < LONGEST_ABSENCE
+            && counters.is_some_and(|(from, to)| oid.wrapping_sub(from) >= to.wrapping_sub(from));
+        if is_same {
+            *self = now;
         }
-        let (transaction, seen) = (self.transaction, Sighting::now());
-        self.known.insert(
-            pointer,
-            Known {
-                header,
-                transaction,
-                seen,
-            },
-        );
+        is_same
     }
-}
-
-/// The header behind the pointer of a live datum, which `read` fetches if need be.
-pub fn of(pointer: Toasted, read: impl FnOnce() -> Result<Header>) -> Result<Header> {
-    if let Some(header) = HEADERS.with_borrow_mut(|headers| headers.get(pointer)) {
-        return Ok(header);
-    }
-    read().inspect(|&header| HEADERS.with_borrow_mut(|headers| headers.insert(pointer, header)))
-}
-
-pub fn end_transaction() {
-    // A connection that is terminated ends its transaction without unwinding.
-    HEADERS.with(|headers| {
-        if let Ok(mut headers) = headers.try_borrow_mut() {
-            headers.transaction += 1;
-            if headers.known.len() > MOST_BETWEEN_TRANSACTIONS {
-                headers.known = FxHashMap::default();
-            }
-        }
-    });
 }

@@ -3,7 +3,7 @@
 use pgrx::IntoDatum;
 
 use crate::geometry;
-use crate::pg::cache::operand::cache_usage;
+use crate::pg::cache::cache_usage;
 use crate::pg::query::tally;
 use crate::pg::rows::{Rows, record};
 use crate::query::Operand;

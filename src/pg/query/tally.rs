@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::pg::cache::operand::note_rows_judged;
+use crate::pg::cache::note_rows_judged;
 use crate::prune::{Step, Tally};
 
 thread_local! {

@@ -11,7 +11,7 @@ const POINTER_BYTES: usize = size_of::<pg_sys::varatt_external>();
 const ON_DISK: u8 = pg_sys::vartag_external::VARTAG_ONDISK as u8;
 
 /// A copy of a TOAST pointer, with its marker and tag. It names one value until the server
-/// reuses its OID, which it cannot while a transaction sees the value.
+/// reuses its OID, which it cannot while a snapshot sees the value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Toasted([u8; 2 + POINTER_BYTES]);
 
