@@ -5,6 +5,7 @@ mod call;
 
 mod allocator;
 mod cache;
+mod catalog;
 mod errors;
 mod functions;
 mod index;
@@ -30,6 +31,7 @@ pub extern "C-unwind" fn _PG_init() {
     allocator::init(cache::give_up_cache);
     settings::define();
     cache::init();
+    catalog::init();
     index::init();
     plan::init();
 }

@@ -4,6 +4,7 @@
 mod support;
 
 mod accelerate;
+mod catalog;
 mod generator;
 mod known_faults;
 mod random_queries;

@@ -9,8 +9,8 @@ use serde_json::value::RawValue;
 use crate::error::{Error, Result, SqlState};
 use crate::formats::write::{Crs, GeoJsonStyle, to_geojson};
 use crate::pg::call::Call;
+use crate::pg::catalog::is_geodetic;
 use crate::pg::errors::foreign;
-use crate::pg::index::is_geodetic;
 use crate::pg::value::{detoast, from_utf8, to_utf8, varlena_of};
 
 /// An object's members as they are written, in order.

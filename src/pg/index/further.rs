@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use pgrx::pg_sys::{self, Datum, Oid};
 use pgrx::{PgTupleDesc, pg_guard};
 
-use super::validate::is_geodetic;
 use crate::error::{Error, Result, SqlState};
+use crate::pg::catalog::is_geodetic;
 use crate::rtree::ranges::{Columns, Extras, KeyTest, NULL, ordinal};
 
 const SIGN: u64 = 1 << 63;

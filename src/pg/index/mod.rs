@@ -23,8 +23,6 @@ mod inspect;
 
 use pgrx::{PgBox, pg_sys};
 
-pub use validate::{is_geodetic, type_is};
-
 use super::version;
 
 /// Installs what the method needs when the library loads.

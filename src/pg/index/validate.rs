@@ -1,11 +1,12 @@
 //! What the catalogs may ask about the method: `amvalidate` and index properties.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::c_char;
 
 use pgrx::pg_sys::{Datum, Oid, SysCacheIdentifier};
 use pgrx::{pg_guard, pg_sys};
 
 use super::further::is_key_type;
+use crate::pg::catalog::{Extension, is_geodetic};
 
 /// Strategies 1 to 8 compare two shapes, and this one a shape with an `atoll_condition`.
 const CONDITION_STRATEGY: u16 = 9;
@@ -33,21 +34,6 @@ unsafe fn catalog_row<Row, T>(
     }
 }
 
-pub fn type_is(oid: Oid, name: &CStr) -> bool {
-    // SAFETY: the struct is that of `pg_type`, and a name ends in a zero byte.
-    unsafe {
-        catalog_row(
-            SysCacheIdentifier::TYPEOID,
-            oid,
-            |row: &pg_sys::FormData_pg_type| CStr::from_ptr(row.typname.data.as_ptr()) == name,
-        )
-    }
-}
-
-pub fn is_geodetic(kind: Oid) -> bool {
-    type_is(kind, c"geodetic")
-}
-
 fn fits_its_strategy(member: &pg_sys::FormData_pg_amop) -> bool {
     if is_key_type(member.amoplefttype) {
         // A further key has a B-tree's five strategies.
@@ -60,8 +46,8 @@ fn fits_its_strategy(member: &pg_sys::FormData_pg_amop) -> bool {
         _ => return false,
     };
     member.amoppurpose as u8 == purpose
-        && type_is(member.amoplefttype, c"geodetic")
-        && type_is(member.amoprighttype, right)
+        && is_geodetic(member.amoplefttype)
+        && Extension::Atoll.type_named(right) == Some(member.amoprighttype)
         // SAFETY: it only reads the catalog.
         && unsafe { pg_sys::get_op_rettype(member.amopopr) } == result
 }

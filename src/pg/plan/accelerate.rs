@@ -14,8 +14,9 @@ use std::sync::OnceLock;
 use pgrx::FromDatum;
 use pgrx::pg_sys::{self, Node, NodeTag, Oid, Query};
 
-use super::catalog::{function_call, function_named, may_execute, operation, operator_named};
+use super::catalog::{function_call, may_execute, operation};
 use super::origin::{IndexedCast, Origin, geometry_within, origins};
+use crate::pg::catalog::Extension;
 use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::nodes::{allocate, list_of, members, tag};
 
@@ -138,7 +139,7 @@ impl Rewriter {
             {
                 return None;
             }
-            let ours = Ours::beside(indexes[indexed]?, theirs.geography)?;
+            let ours = Ours::new(theirs.geography)?;
             self.has_asked_role = true;
             let mut arguments: Vec<_> = theirs
                 .arguments
@@ -166,20 +167,25 @@ impl Rewriter {
             let mut guards = Vec::new();
             if doubts_metres {
                 guards.push(ours.call(
-                    ours.companion,
+                    Extension::Companion,
                     c"atoll_accepts",
                     vec![copy(arguments[2])],
                 )?);
-                arguments[2] = ours.call(ours.companion, c"atoll_or_zero", vec![arguments[2]])?;
+                arguments[2] =
+                    ours.call(Extension::Companion, c"atoll_or_zero", vec![arguments[2]])?;
             }
             arguments[other] = match doubts_shape {
                 true => {
                     guards.push(ours.call(
-                        ours.companion,
+                        Extension::Companion,
                         c"atoll_accepts",
                         vec![copy(arguments[other])],
                     )?);
-                    ours.call(ours.companion, c"atoll_or_globe", vec![arguments[other]])?
+                    ours.call(
+                        Extension::Companion,
+                        c"atoll_or_globe",
+                        vec![arguments[other]],
+                    )?
                 }
                 false => ours.cast(arguments[other], indexes[other]),
             };
@@ -194,7 +200,8 @@ impl Rewriter {
                 return None;
             }
             if theirs.name == c"<->" {
-                let operator = operator_named(ours.atoll, c"<->", [ours.geodetic; 2])
+                let operator = Extension::Atoll
+                    .operator(c"<->", [ours.geodetic; 2])
                     .filter(|&own| may_execute(null_mut(), pg_sys::get_opcode(own)))?;
                 return Some(operation(
                     operator,
@@ -202,14 +209,14 @@ impl Rewriter {
                     [arguments[0], arguments[1]],
                 ));
             }
-            let mut parts = vec![ours.call(ours.atoll, theirs.name, arguments.clone())?];
+            let mut parts = vec![ours.call(Extension::Atoll, theirs.name, arguments.clone())?];
             if !guards.is_empty() {
                 // Little covers the globe, so there the index is asked only what meets the shape.
                 let mut answer = pg_sys::makeBoolConst(true, false);
                 if doubts_shape && theirs.name == [c"st_covers", c"st_coveredby"][indexed] {
                     answer = copy(std::mem::replace(
                         &mut parts[0],
-                        ours.call(ours.atoll, c"st_intersects", arguments)?,
+                        ours.call(Extension::Atoll, c"st_intersects", arguments)?,
                     ));
                 }
                 parts.push(case(
@@ -328,14 +335,9 @@ impl Theirs {
         unsafe {
             let arguments: Vec<_> = members::<Node>(arguments).collect();
             let geography = pg_sys::exprType(*arguments.get(1)?);
-            let is_theirs = crate::pg::index::type_is(geography, c"geography")
+            let is_theirs = Extension::Postgis.type_named(c"geography") == Some(geography)
                 && pg_sys::exprType(arguments[0]) == geography
-                && {
-                    let extension =
-                        pg_sys::getExtensionOfObject(pg_sys::ProcedureRelationId, function);
-                    extension != pg_sys::InvalidOid
-                        && extension == pg_sys::get_extension_oid(c"postgis".as_ptr(), true)
-                };
+                && Extension::Postgis.has_function(function);
             is_theirs.then_some(Self {
                 node,
                 function,
@@ -361,17 +363,15 @@ impl Theirs {
     unsafe fn boxes_overlap(&self, indexed: usize) -> Option<*mut Node> {
         // SAFETY: each is looked up by the types of what it is given.
         unsafe {
-            let (schema, mut own) = (
-                pg_sys::get_func_namespace(self.function),
-                copy(self.arguments[indexed]),
-            );
+            let mut own = copy(self.arguments[indexed]);
             if let Some(&metres) = self.arguments.get(2) {
-                let expand =
-                    function_named(schema, c"_st_expand", &[self.geography, pg_sys::FLOAT8OID])
-                        .filter(|&own| may_execute(null_mut(), own))?;
+                let expand = Extension::Postgis
+                    .function(c"_st_expand", &[self.geography, pg_sys::FLOAT8OID])
+                    .filter(|&own| may_execute(null_mut(), own))?;
                 own = function_call(expand, [own, copy(metres)]);
             }
-            let operator = operator_named(schema, c"&&", [self.geography; 2])
+            let operator = Extension::Postgis
+                .operator(c"&&", [self.geography; 2])
                 .filter(|&own| may_execute(null_mut(), pg_sys::get_opcode(own)))?;
             Some(operation(
                 operator,
@@ -382,39 +382,25 @@ impl Theirs {
     }
 }
 
-/// Where our functions are, as an index's own cast shows.
+/// Where our functions are.
 struct Ours {
-    atoll: Oid,
-    companion: Oid,
     geodetic: Oid,
     from_geography: Oid,
 }
 
 impl Ours {
-    unsafe fn beside(cast: IndexedCast, geography: Oid) -> Option<Self> {
-        // SAFETY: the function and its type exist.
-        unsafe {
-            let (companion, geodetic) = (
-                pg_sys::get_func_namespace(cast.function),
-                pg_sys::get_func_rettype(cast.function),
-            );
-            let (mut input, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
-            pg_sys::getTypeInputInfo(geodetic, &mut input, &mut parameter);
-            let from_geography =
-                function_named(companion, c"geodetic_from_geography", &[geography])?;
-            Some(Self {
-                atoll: pg_sys::get_func_namespace(input),
-                companion,
-                geodetic,
-                from_geography,
-            })
-        }
+    fn new(geography: Oid) -> Option<Self> {
+        Some(Self {
+            geodetic: crate::pg::catalog::geodetic()?,
+            from_geography: Extension::Companion
+                .function(c"geodetic_from_geography", &[geography])?,
+        })
     }
 
     /// `None` if the role may not run it.
     unsafe fn call(
         &self,
-        schema: Oid,
+        extension: Extension,
         name: &CStr,
         arguments: Vec<*mut Node>,
     ) -> Option<*mut Node> {
@@ -424,7 +410,8 @@ impl Ours {
                 .iter()
                 .map(|&argument| pg_sys::exprType(argument))
                 .collect();
-            let function = function_named(schema, name, &types)
+            let function = extension
+                .function(name, &types)
                 .filter(|&function| may_execute(null_mut(), function))?;
             Some(function_call(function, arguments))
         }
@@ -457,10 +444,9 @@ pub unsafe fn skip_geography(call: &pg_sys::FuncExpr) -> Option<*mut Node> {
                 .next()
                 .filter(|_| call.inputcollid == SKIPS_GEOGRAPHY)?,
         )?;
-        let function = function_named(
-            pg_sys::get_func_namespace(call.funcid),
+        let function = Extension::Companion.function(
             c"geodetic_from_geometry",
-            &[pg_sys::exprType(geometry)],
+            &[Extension::Postgis.type_named(c"geometry")?],
         )?;
         let cast = function_call(function, [geometry]);
         (*cast.cast::<pg_sys::FuncExpr>()).funcformat = pg_sys::CoercionForm::COERCE_EXPLICIT_CAST;

@@ -1,52 +1,9 @@
-//! Functions and operators that we put into a plan.
-//!
-//! They are found in the catalog directly, since the user may have no right to look into our schema.
+//! Calls that we put into a plan, and whether the role may run them.
 
-use std::ffi::CStr;
-
-use pgrx::pg_sys::{self, Datum, InvalidOid, Node, Oid, SysCacheIdentifier};
+use pgrx::pg_sys::{self, InvalidOid, Node, Oid};
 
 use crate::pg::nodes::list_of;
 use crate::pg::version;
-
-pub fn function_named(schema: Oid, name: &CStr, types: &[Oid]) -> Option<Oid> {
-    // SAFETY: the keys are a name, an `oidvector` and an OID, as that cache expects.
-    let function = unsafe {
-        let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as i32);
-        let (cache, column) = (
-            SysCacheIdentifier::PROCNAMEARGSNSP as _,
-            pg_sys::Anum_pg_proc_oid as i16,
-        );
-        pg_sys::GetSysCacheOid(
-            cache,
-            column,
-            name.as_ptr().into(),
-            types.into(),
-            schema.into(),
-            Datum::null(),
-        )
-    };
-    (function != InvalidOid).then_some(function)
-}
-
-pub fn operator_named(schema: Oid, name: &CStr, [left, right]: [Oid; 2]) -> Option<Oid> {
-    // SAFETY: the keys are a name and three OIDs, as that cache expects.
-    let operator = unsafe {
-        let (cache, column) = (
-            SysCacheIdentifier::OPERNAMENSP as _,
-            pg_sys::Anum_pg_operator_oid as i16,
-        );
-        pg_sys::GetSysCacheOid(
-            cache,
-            column,
-            name.as_ptr().into(),
-            left.into(),
-            right.into(),
-            schema.into(),
-        )
-    };
-    (operator != InvalidOid).then_some(operator)
-}
 
 /// Whether the current role may call `function`. The plan is then made again for any other role.
 ///

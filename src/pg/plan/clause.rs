@@ -1,10 +1,9 @@
 //! Recognising our conditions in the planner's expressions.
 
-use std::ffi::CStr;
-
 use pgrx::{FromDatum, pg_sys};
 
 use crate::measure::Metric;
+use crate::pg::catalog::symbol_of;
 use crate::pg::errors::{foreign, unwrapped};
 use crate::pg::nodes::members;
 use crate::pg::query::condition::{Test, metres, named_relation, word};
@@ -22,40 +21,9 @@ pub enum Question {
 
 /// A call of one of our functions, or of the function behind one of our operators.
 pub struct Clause {
-    pub function: pg_sys::Oid,
     pub question: Question,
     /// The two values, and then any further arguments.
     pub arguments: Vec<*mut pg_sys::Node>,
-}
-
-/// The symbol in our library behind a function. Anyone may name our estimators for an operator
-/// of their own, so nothing is assumed about a function that has none.
-pub fn symbol_of(function: pg_sys::Oid) -> Option<String> {
-    const LANGUAGE_C: u32 = 13;
-    let cache = pg_sys::SysCacheIdentifier::PROCOID as i32;
-    // SAFETY: the tuple is pinned until it is released, and `prosrc` is text.
-    unsafe {
-        let tuple = pg_sys::SearchSysCache1(cache as _, function.into());
-        if tuple.is_null() {
-            return None;
-        }
-        let mut is_null = false;
-        let source = pg_sys::SysCacheGetAttr(
-            cache as _,
-            tuple,
-            pg_sys::Anum_pg_proc_prosrc as i16,
-            &mut is_null,
-        );
-        let is_c = pg_sys::SysCacheGetAttr(
-            cache as _,
-            tuple,
-            pg_sys::Anum_pg_proc_prolang as i16,
-            &mut is_null,
-        ) == pg_sys::Datum::from(LANGUAGE_C);
-        let symbol = is_c.then(|| word(source));
-        pg_sys::ReleaseSysCache(tuple);
-        symbol?.strip_prefix("atoll_").map(str::to_owned)
-    }
 }
 
 /// The value of an expression, if the planner can tell it and it is not NULL. With no `root`,
@@ -86,6 +54,8 @@ pub fn takes_any_condition(function: pg_sys::Oid) -> bool {
 }
 
 impl Clause {
+    /// `None` for any other function: anyone may name our estimators for an operator of their own.
+    ///
     /// # Safety
     /// `arguments` must be those of a call of `function`.
     pub unsafe fn new(function: pg_sys::Oid, arguments: *mut pg_sys::List) -> Option<Self> {
@@ -103,7 +73,6 @@ impl Clause {
         // SAFETY: the caller vouches for the list.
         let arguments: Vec<_> = unsafe { members(arguments) }.collect();
         (arguments.len() == count).then_some(Self {
-            function,
             question,
             arguments,
         })
@@ -131,14 +100,5 @@ impl Clause {
             }
         };
         test.condition().ok()
-    }
-}
-
-/// Whether the access method is ours. A column may have a B-tree too.
-pub fn is_atoll(method: pg_sys::Oid) -> bool {
-    // SAFETY: the name is null or a C string.
-    unsafe {
-        let name = pg_sys::get_am_name(method);
-        !name.is_null() && CStr::from_ptr(name) == c"atoll"
     }
 }

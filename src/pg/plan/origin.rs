@@ -4,7 +4,7 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Node, NodeTag, Oid, Query, RTEKind};
 
-use super::clause::{is_atoll, symbol_of};
+use crate::pg::catalog::{is_atoll, symbol_of};
 use crate::pg::errors::foreign;
 use crate::pg::nodes::{allocate, list_of, members, oids, tag};
 

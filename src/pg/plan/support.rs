@@ -6,9 +6,10 @@ use pgrx::pg_sys::{self, Node, NodeTag};
 use pgrx::{IntoDatum, is_a};
 
 use super::accelerate::skip_geography;
-use super::catalog::{function_call, function_named, may_execute, operation, operator_named};
-use super::clause::{Clause, Question, is_atoll, known_value, symbol_of};
+use super::catalog::{function_call, may_execute, operation};
+use super::clause::{Clause, Question, known_value};
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
+use crate::pg::catalog::{Extension, is_atoll, symbol_of};
 use crate::pg::nodes::{list_of, members, tag};
 use crate::pg::query::condition::{PLANNERS_CALL, name_of_relation};
 use crate::pg::query::strategy::{STRATEGY_OF_ANY_CONDITION, strategy_of};
@@ -148,8 +149,7 @@ unsafe fn distance_as_operator(request: &pg_sys::SupportRequestSimplify) -> Opti
             c"<->"
         };
         let geodetic = pg_sys::getBaseType(pg_sys::exprType(a));
-        let operator =
-            operator_named(pg_sys::get_func_namespace(call.funcid), name, [geodetic; 2])?;
+        let operator = Extension::Atoll.operator(name, [geodetic; 2])?;
         let is_allowed = [call.funcid, pg_sys::get_opcode(operator)]
             .into_iter()
             .all(|function| may_execute(request.root, function));
@@ -262,11 +262,7 @@ unsafe fn operand(
             .map(|&node| pg_sys::getBaseType(pg_sys::exprType(node)))
             .collect();
         types[0] = geodetic;
-        let constructor = function_named(
-            pg_sys::get_func_namespace(clause.function),
-            c"atoll_make_condition",
-            &types,
-        )?;
+        let constructor = Extension::Atoll.function(c"atoll_make_condition", &types)?;
         Some((
             STRATEGY_OF_ANY_CONDITION,
             function_call(constructor, others),
