@@ -169,6 +169,11 @@ impl BlockSet {
         self.0.resize(self.0.len().max(word + 1), 0);
         self.0[word] |= 1 << (block % 64);
     }
+
+    /// The block must be in the set.
+    pub fn remove(&mut self, block: Block) {
+        self.0[block as usize / 64] &= !(1 << (block % 64));
+    }
 }
 
 /// Verifies every page and link, and hands each leaf to `meet_leaf`.
@@ -221,8 +226,11 @@ fn verify(store: &impl Store, mut meet_leaf: impl FnMut(&Node)) -> Result<()> {
     for block in
         (FIXED_BLOCKS..blocks).filter(|&block| used.contains(block) && !met.contains(block))
     {
-        // VACUUM may have freed it meanwhile.
-        if is_in_use(block)? {
+        // VACUUM may have freed it meanwhile, and under a standby it may be in use again.
+        let page = store.lock(block, Mode::Shared)?;
+        let header = Header::read(&page, block)?;
+        if !header.is_free {
+            header.refuse_later_life(store, &page)?;
             return Err(damaged(block, "No link leads to it."));
         }
     }

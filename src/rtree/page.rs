@@ -19,6 +19,8 @@ pub(super) const IS_DEAD: u16 = 1 << 15;
 /// A counter's bits above these say when its block was last freed.
 const EPOCH_SHIFT: u32 = 16;
 const HEADER_BYTES: usize = 32;
+/// Where a free page keeps the epoch that it had while it was in use.
+const BIRTH_AT: usize = HEADER_BYTES;
 
 /// The metapage and the roots come first, and no link leads to them.
 pub const FIXED_BLOCKS: Block = 5;
@@ -166,12 +168,8 @@ impl Header {
         level: Option<u8>,
     ) -> Result<Self> {
         let header = Self::read(page, block)?;
-        if level.is_some()
-            && !header.is_free
-            && header.epoch() > 0
-            && store.may_hold_links_from(header.epoch())
-        {
-            return Err(reused(block));
+        if level.is_some() {
+            header.refuse_later_life(store, page)?;
         }
         if header.tree != tree || level.is_some_and(|level| level != header.level) {
             return Err(damaged(
@@ -190,14 +188,28 @@ impl Header {
         self.counter >> EPOCH_SHIFT
     }
 
-    /// The header with which the page leaves its tree.
-    pub(super) fn freed(self, epoch: u64) -> Self {
-        Self {
+    /// Fails if the reader may have read its link before the block's latest life began. Whether
+    /// that life has ended too makes no difference: the right link is that of the latest.
+    pub(super) fn refuse_later_life(&self, store: &impl Store, page: &Page) -> Result<()> {
+        let birth = match self.is_free {
+            true => u64::from_le_bytes(field(page, BIRTH_AT)),
+            false => self.epoch(),
+        };
+        match birth > 0 && store.may_hold_links_from(birth) {
+            true => Err(reused(self.block)),
+            false => Ok(()),
+        }
+    }
+
+    /// Writes the page as it leaves its tree.
+    pub(super) fn free(self, page: &mut Page, epoch: u64) {
+        let freed = Self {
             is_free: true,
-            count: 0,
             counter: (self.counter + 1).max(epoch << EPOCH_SHIFT),
             ..self
-        }
+        };
+        freed.fill(page, []);
+        set_field(page, BIRTH_AT, &self.epoch().to_le_bytes());
     }
 
     fn fault(&self, block: Block) -> Option<&'static str> {

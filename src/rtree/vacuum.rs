@@ -45,6 +45,10 @@ pub fn vacuum(
         if met.contains(visit.block) {
             return Err(damaged(visit.block, "More than one link leads to it."));
         }
+        // Only a sweep frees pages, and only those that it has met.
+        if header.is_free {
+            return Err(damaged(visit.block, "It is free, but a link leads to it."));
+        }
         met.insert(visit.block);
         if header.stamp > visit.seen {
             pending.push((
@@ -85,15 +89,21 @@ pub fn vacuum(
         drop(lock);
         if let (true, [Some(parent), grandparent]) = (kept.is_empty(), ancestors) {
             raise_format(store)?;
-            swept.newly_free += match unlink(store, parent, header.block, 1)? {
-                0 => grandparent
-                    .map_or(Ok(0), |grandparent| unlink(store, grandparent, parent, 2))?,
-                freed => freed,
+            let (leaf, path) = (header.block, [parent, header.block]);
+            let freed = match grandparent {
+                _ if unlink(store, parent, leaf, None)? => &path[1..],
+                Some(grandparent) if unlink(store, grandparent, parent, Some(leaf))? => &path[..],
+                _ => &[],
             };
+            for &block in freed {
+                // A split may use it again, in a part of the tree that is yet to be swept.
+                met.remove(block);
+                store.offer(block);
+                swept.newly_free += 1;
+            }
         }
     }
     swept.blocks = store.blocks();
-    swept.free = swept.newly_free;
     for block in (FIXED_BLOCKS..swept.blocks).filter(|&block| !met.contains(block)) {
         between_pages();
         let lock = store.lock(block, Mode::Shared)?;
@@ -110,55 +120,51 @@ pub fn vacuum(
     Ok(swept)
 }
 
-/// Frees a child of a page at `level`, if that has others: an empty leaf, or a page whose only
-/// child is one. Returns how many pages that freed. If a split has moved the downlink, it waits
-/// for the next sweep.
-fn unlink(store: &impl Store, parent: Block, child: Block, level: u8) -> Result<Block> {
-    let mut node = Node::default();
+/// Frees a child of a page that has others: an empty leaf, or else a page whose only child is the
+/// empty leaf `grandchild`. If a split has moved a downlink, that waits for the next sweep.
+fn unlink(
+    store: &impl Store,
+    parent: Block,
+    child: Block,
+    grandchild: Option<Block>,
+) -> Result<bool> {
+    let (mut node, level) = (Node::default(), 1 + u8::from(grandchild.is_some()));
     let mut parent_lock = store.lock(parent, Mode::Exclusive)?;
     let header = Header::read(&parent_lock, parent)?;
     node.load(&parent_lock, header)?;
     if header.level != level || header.count < 2 || !node.targets().any(|own| own.block == child) {
-        return Ok(0);
+        return Ok(false);
     }
     let others = || node.rows().filter(|(entry, _)| entry.target.block != child);
     let mut child_lock = store.lock(child, Mode::Exclusive)?;
     let own = Header::expect(store, &child_lock, child, header.tree, Some(level - 1))?;
     // Whoever has read the downlink began no later than this.
     let epoch = store.epoch();
-    if own.count == 0 {
-        store.write([&mut parent_lock, &mut child_lock], |pages| {
-            header.fill(pages[0], others());
-            own.freed(epoch).fill(pages[1], []);
-        });
-        store.offer(child);
-        return Ok(1);
-    }
+    let Some(grandchild) = grandchild else {
+        if own.count == 0 {
+            store.write([&mut parent_lock, &mut child_lock], |pages| {
+                header.fill(pages[0], others());
+                own.free(pages[1], epoch);
+            });
+        }
+        return Ok(own.count == 0);
+    };
     let mut below = Node::default();
     below.load(&child_lock, own)?;
-    if own.level == 0 || own.count > 1 || below.target(0).block == parent {
-        return Ok(0);
+    if own.count != 1 || below.target(0).block != grandchild || grandchild == parent {
+        return Ok(false);
     }
-    let mut leaf_lock = store.lock(below.target(0).block, Mode::Exclusive)?;
-    let leaf = Header::expect(
-        store,
-        &leaf_lock,
-        below.target(0).block,
-        header.tree,
-        Some(0),
-    )?;
-    if leaf.count > 0 {
-        return Ok(0);
+    let mut leaf_lock = store.lock(grandchild, Mode::Exclusive)?;
+    let leaf = Header::expect(store, &leaf_lock, grandchild, header.tree, Some(0))?;
+    if leaf.count == 0 {
+        store.write(
+            [&mut parent_lock, &mut child_lock, &mut leaf_lock],
+            |pages| {
+                header.fill(pages[0], others());
+                own.free(pages[1], epoch);
+                leaf.free(pages[2], epoch);
+            },
+        );
     }
-    store.write(
-        [&mut parent_lock, &mut child_lock, &mut leaf_lock],
-        |pages| {
-            header.fill(pages[0], others());
-            own.freed(epoch).fill(pages[1], []);
-            leaf.freed(epoch).fill(pages[2], []);
-        },
-    );
-    store.offer(child);
-    store.offer(leaf.block);
-    Ok(2)
+    Ok(leaf.count == 0)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use atoll::rtree::page::Header;
 use atoll::rtree::{self, Found, MemoryStore, Mode, RowId, Scope, Search, Store, Tree};
@@ -25,7 +25,11 @@ fn points(random: &mut Rng, numbers: std::ops::Range<usize>) -> Vec<Row> {
 
 /// Three scans, each held against the rows that were in the tree when it began.
 fn read(store: &Scheduled, committed: &Mutex<Vec<Row>>, mut random: Rng, is_ordered: bool) {
-    for _ in 0..3 {
+    for round in 0..3 {
+        // As with `hot_standby_feedback`: no page that it may need is used again, so it must not fail.
+        if round == 2 {
+            store.begin_on_standby();
+        }
         let snapshot = committed.lock().unwrap().clone();
         let keys: HashMap<_, _> = snapshot.iter().copied().collect();
         let mut window = if random.bool() {
@@ -107,6 +111,93 @@ fn writers_readers_vacuum_and_checks_agree_in_every_interleaving() {
         );
     }
     assert!(reusable > 250, "only {reusable} pages were free");
+}
+
+/// Every row of the tree, as a scan finds them.
+fn all_rows(store: &Scheduled) -> atoll::error::Result<Vec<RowId>> {
+    let (mut search, mut found, mut rows) = (Search::default(), Found::default(), Vec::new());
+    search.restart(Scope::EVERYTHING);
+    while search.next_leaf(store, &mut Window::new(Box3::WHOLE), &mut found)? {
+        rows.extend(found.certain.iter().map(|hit| hit.row()));
+    }
+    Ok(rows)
+}
+
+/// One query, given the rows that stay.
+type Reader<'a> = &'a (dyn Fn(&Scheduled, &[Row]) + Sync);
+
+/// Runs `readers` beside writers whose rows soon die, and sweeps. Nobody holds back the reuse of
+/// a page, so it may live several lives within one sweep or scan.
+fn churn(seed: u64, readers: &[Reader]) {
+    let random = &mut Rng::with_seed(seed);
+    let store = &MemoryStore::<MOST>::new(2000);
+    let lasting = &points(random, 0..12);
+    rtree::create(store);
+    world::insert_all(store, lasting);
+    world::insert_all(store, &points(random, 900..960));
+
+    let mut jobs: Vec<Job> = Vec::new();
+    for writer in 1..=2 {
+        let rows = points(random, 100 * writer..100 * writer + 60);
+        jobs.push(Box::new(move |view| {
+            for (row, key) in rows {
+                rtree::insert(view, key, row, &[]).unwrap();
+                let next = store.epoch() + 1;
+                store
+                    .epochs
+                    .iter()
+                    .for_each(|epoch| epoch.store(next, Ordering::SeqCst));
+            }
+        }));
+    }
+    jobs.push(Box::new(|view| {
+        for _ in 0..8 {
+            rtree::vacuum(view, |row| row.block > 0, || {}).unwrap();
+        }
+    }));
+    for &reader in readers {
+        jobs.push(Box::new(move |view| {
+            (0..3).for_each(|_| reader(view, lasting))
+        }));
+    }
+    Scheduler::run(store, random.fork(), jobs);
+    world::check(store, lasting).unwrap();
+}
+
+#[test]
+fn a_sweep_may_meet_the_pages_that_it_freed_in_their_next_life() {
+    seeds(40).for_each(|seed| churn(seed, &[]));
+}
+
+#[test]
+fn a_reader_on_a_standby_is_right_or_is_cancelled() {
+    let (finished, cancelled) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let note = |outcome: atoll::error::Result<()>| {
+        let count = match outcome {
+            Ok(()) => &finished,
+            Err(error) if error.state.0 == "40001" => &cancelled,
+            Err(error) => panic!("a standby's reader fails with {error:?}"),
+        };
+        count.fetch_add(1, Ordering::Relaxed);
+    };
+    let scan = |store: &Scheduled, lasting: &[Row]| {
+        store.begin_on_standby();
+        note(all_rows(store).map(|mut rows| {
+            rows.retain(|row| row.block == 0);
+            rows.sort();
+            assert!(
+                rows.iter().eq(lasting.iter().map(|(row, _)| row)),
+                "a standby's scan finds {rows:?}"
+            );
+        }));
+    };
+    let check = |store: &Scheduled, lasting: &[Row]| {
+        store.begin_on_standby();
+        note(world::check(store, lasting));
+    };
+    seeds(60).for_each(|seed| churn(seed, &[&scan, &scan, &scan, &check]));
+    let counts = [finished, cancelled].map(AtomicUsize::into_inner);
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Runs threads one at a time, in an order that a seed decides, switching at every lock.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -12,6 +13,9 @@ use fastrand::Rng;
 /// The entries of a page, few enough that most inserts split one.
 pub const MOST: usize = 4;
 
+/// The most turns for which a standby's reader is paused: time for a page to live a few lives.
+const LONGEST_PAUSE: u64 = 1500;
+
 pub type Job<'a> = Box<dyn FnOnce(&Scheduled) + Send + 'a>;
 
 struct Turns {
@@ -21,6 +25,9 @@ struct Turns {
     waiting: Vec<Option<Option<(Block, Mode)>>>,
     /// How often each thread is picked. Some crawl while others race.
     weights: Vec<u32>,
+    /// The turns so far, and for each thread the turn until which it runs only if no other can.
+    clock: u64,
+    paused_until: Vec<u64>,
     holders: HashMap<Block, Vec<Mode>>,
     is_deadlocked: bool,
 }
@@ -36,8 +43,12 @@ impl Turns {
     }
 
     fn pick(&mut self) {
+        self.clock += 1;
         let ready = (0..self.waiting.len()).filter(|&thread| self.can_run(thread));
+        let pause = |thread: usize| self.paused_until[thread].saturating_sub(self.clock);
+        let shortest = ready.clone().map(pause).min();
         let lots: Vec<usize> = ready
+            .filter(|&thread| Some(pause(thread)) == shortest)
             .flat_map(|thread| std::iter::repeat_n(thread, self.weights[thread] as usize))
             .collect();
         match self.random.choice(lots) {
@@ -60,6 +71,8 @@ impl Scheduler<'_> {
             random,
             running: 0,
             waiting: vec![Some(None); jobs.len()],
+            clock: 0,
+            paused_until: vec![0; jobs.len()],
             holders: HashMap::new(),
             is_deadlocked: false,
         };
@@ -72,8 +85,12 @@ impl Scheduler<'_> {
             for (thread, job) in jobs.into_iter().enumerate() {
                 scope.spawn(move || {
                     drop(scheduler.await_turn(scheduler.turns(), thread));
-                    let outcome =
-                        catch_unwind(AssertUnwindSafe(|| job(&Scheduled { scheduler, thread })));
+                    let view = Scheduled {
+                        scheduler,
+                        thread,
+                        standby_since: Cell::new(None),
+                    };
+                    let outcome = catch_unwind(AssertUnwindSafe(|| job(&view)));
                     let mut turns = scheduler.turns();
                     turns.waiting[thread] = None;
                     scheduler.pass(&mut turns);
@@ -110,13 +127,22 @@ impl Scheduler<'_> {
 pub struct Scheduled<'a> {
     scheduler: &'a Scheduler<'a>,
     thread: usize,
+    standby_since: Cell<Option<u64>>,
 }
 
 impl Scheduled<'_> {
+    /// Starts a query on a standby: no writer waits for it, and it is often paused.
+    pub fn begin_on_standby(&self) {
+        self.standby_since.set(Some(self.epoch()));
+    }
+
     /// Lets others run until this thread is picked, and could have the lock that it wants.
     fn give_way(&self, wanted: Option<(Block, Mode)>) -> MutexGuard<'_, Turns> {
         let mut turns = self.scheduler.turns();
         turns.waiting[self.thread] = Some(wanted);
+        if self.standby_since.get().is_some() && turns.random.u8(..16) == 0 {
+            turns.paused_until[self.thread] = turns.clock + turns.random.u64(..LONGEST_PAUSE);
+        }
         self.scheduler.pass(&mut turns);
         self.scheduler.await_turn(turns, self.thread)
     }
@@ -191,8 +217,8 @@ impl Store for Scheduled<'_> {
         self.scheduler.store.has_passed(epoch)
     }
 
-    fn may_hold_links_from(&self, _: u64) -> bool {
-        false
+    fn may_hold_links_from(&self, epoch: u64) -> bool {
+        self.standby_since.get().is_some_and(|since| since <= epoch)
     }
 
     fn offer(&self, block: Block) {
