@@ -1,20 +1,20 @@
 //! Describing and verifying an index, beside writers.
 
 use std::hash::BuildHasher;
+use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::entry::{Entry, Key, RowId, Tree, cover};
+use super::cover::Cover;
+use super::entry::{Entry, Key, RowId, Tree};
 use super::filter::Match;
 use super::node::Node;
 use super::page::{FIXED_BLOCKS, Header, is_unused};
-use super::ranges::Extras;
 use super::sort::{Record, Sorter, Spill};
 use super::store::{Block, Mode, Store, damaged};
 use super::walk::{Reader, Visit};
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
-use crate::sphere::Box3;
 
 /// The size and shape of one tree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,18 +40,19 @@ fn walk(
         let right = reader.read(store, &visit, true)?;
         pending.extend(right.map(|right| (right, link.clone())));
         let Node { header, .. } = reader.node;
-        meet(&reader.node, link.as_ref())?;
+        meet(&reader.node, link.as_deref())?;
         if header.level > 0 {
-            pending.extend(reader.node.rows().map(|(entry, keys)| {
-                let link = Link {
-                    keys: Extras::from_slice(keys),
+            pending.extend(reader.node.rows().map(|downlink| {
+                let own = Link {
                     parent: header.block,
-                    extent: entry.extent,
                     counter: header.counter,
+                    child: downlink.0.target.block,
+                    cover: Cover::stated(downlink),
+                    above: link.clone(),
                 };
                 (
-                    Visit::child(&header, entry.target.block, Match::Yes),
-                    Some(link),
+                    Visit::child(&header, own.child, Match::Yes),
+                    Some(Rc::new(own)),
                 )
             }));
         }
@@ -79,17 +80,23 @@ pub fn summarize<S: Store>(store: &S) -> Result<[Summary; 4]> {
 }
 
 /// What a parent said of a child when it was read.
-#[derive(Clone)]
 struct Link {
-    keys: Extras,
     parent: Block,
-    extent: Box3,
     counter: u64,
+    child: Block,
+    cover: Cover,
+    /// The link that led to the parent.
+    above: Option<Rc<Link>>,
 }
 
 impl Link {
-    fn fault(&self, child: &Node) -> Option<String> {
+    /// Verifies a page that this link led to.
+    ///
+    /// A writer may have come between the reads of the two. So a fault counts only if it holds
+    /// against the link [as it is now](Self::current), and otherwise waits for another check.
+    fn verify(&self, store: &impl Store, node: &Node) -> Result<()> {
         let Header {
+            block,
             tree,
             level,
             count,
@@ -97,61 +104,45 @@ impl Link {
             columns,
             is_free,
             ..
-        } = child.header;
-        let parent = self.parent;
-        if is_free {
-            Some(format!(
-                "It is free, but its parent, block {parent}, leads to it."
-            ))
-        } else if count > 0
-            && !columns.covers(&self.keys, &columns.cover(level, child.all_extras()))
-        {
-            Some(format!(
-                "Its keys are not all within their ranges in its parent, block {parent}."
-            ))
-        } else if stamp > self.counter {
-            Some(format!(
-                "Its stamp is newer than the counter of its parent, block {parent}."
-            ))
-        } else if count > 0 && !self.extent.contains(&cover(tree, level, child.entries())) {
-            Some(format!(
-                "Its entries are not all within its box in its parent, block {parent}."
-            ))
-        } else {
-            None
+        } = node.header;
+        let fail = |fault: &str, link: &Self| {
+            Err(damaged(block, format!("{fault} block {}.", link.parent)))
+        };
+        if (is_free || stamp > self.counter) && self.current(store)?.is_some() {
+            return match is_free {
+                true => fail("It is free, but has a downlink in", self),
+                false => fail("Its stamp is newer than the counter of its parent,", self),
+            };
         }
+        if level > 0 || count == 0 {
+            return Ok(());
+        }
+        let rows = Cover::of(tree, level, columns, node.rows());
+        let misses = |cover: &Cover| !cover.covers(columns, &rows);
+        for link in std::iter::successors(Some(self), |link| link.above.as_deref()) {
+            if misses(&link.cover) && link.current(store)?.as_ref().is_some_and(misses) {
+                return fail(
+                    "Its entries are not all within its box and key ranges in",
+                    link,
+                );
+            }
+        }
+        Ok(())
     }
 
-    /// A writer may have come between the two reads, so a fault counts only if it is still there
-    /// with both pages locked.
-    fn verify(&self, store: &impl Store, child: &Node) -> Result<()> {
-        if self.fault(child).is_none() {
-            return Ok(());
+    /// What the downlink covers now, if it still leads to all that was found by it: that is, if
+    /// neither the parent nor any child has split, and the child has not been freed.
+    fn current(&self, store: &impl Store) -> Result<Option<Cover>> {
+        let page = store.lock(self.parent, Mode::Shared)?;
+        let (header, mut node) = (Header::read(&page, self.parent)?, Node::default());
+        if header.counter != self.counter {
+            return Ok(None);
         }
-        let Header {
-            block, tree, level, ..
-        } = child.header;
-        let mut node = Node::default();
-        let parent = store.lock(self.parent, Mode::Shared)?;
-        node.load(&parent, Header::read(&parent, self.parent)?)?;
-        // If the parent has split too, the downlink may be elsewhere, and waits for another check.
-        let Some((downlink, keys)) = node.rows().find(|(entry, _)| entry.target.block == block)
-        else {
-            return Ok(());
-        };
-        let link = Self {
-            extent: downlink.extent,
-            counter: node.header.counter,
-            keys: Extras::from_slice(keys),
-            parent: self.parent,
-        };
-        let page = store.lock(block, Mode::Shared)?;
-        node.load(
-            &page,
-            Header::expect(store, &page, block, tree, Some(level))?,
-        )?;
-        link.fault(&node)
-            .map_or(Ok(()), |fault| Err(damaged(block, fault)))
+        node.load(&page, header)?;
+        let downlink = node
+            .rows()
+            .find(|(entry, _)| entry.target.block == self.child);
+        Ok(downlink.map(Cover::stated))
     }
 }
 

@@ -3,6 +3,7 @@
 
 use smallvec::SmallVec;
 
+use super::cover::Cover;
 use super::entry::RowId;
 use super::extent::{around, margin, overlap};
 use super::node::Node;
@@ -14,7 +15,7 @@ use crate::sphere::Box3;
 const SHORTLIST: usize = 6;
 
 /// Of two children, the one that would grow less, or else the second.
-pub fn between(node: &Node, [first, second]: [usize; 2], wanted: (&Box3, &[u8])) -> usize {
+pub fn between(node: &Node, [first, second]: [usize; 2], wanted: &Cover) -> usize {
     let mut growth = [0.0; MOST_CHILDREN];
     add_growth(&mut growth[..node.header.count], node, wanted);
     if growth[first] < growth[second] {
@@ -26,7 +27,14 @@ pub fn between(node: &Node, [first, second]: [usize; 2], wanted: (&Box3, &[u8]))
 
 /// Adds how much each child's margin would have to grow to cover a box and its keys.
 #[inline]
-fn add_growth(growth: &mut [f32], node: &Node, (wanted, keys): (&Box3, &[u8])) {
+fn add_growth(
+    growth: &mut [f32],
+    node: &Node,
+    Cover {
+        extent: wanted,
+        keys,
+    }: &Cover,
+) {
     let boxes = node.boxes();
     let positive = |value: f32| if value > 0.0 { value } else { 0.0 };
     for axis in 0..3 {
@@ -53,10 +61,10 @@ fn add_growth(growth: &mut [f32], node: &Node, (wanted, keys): (&Box3, &[u8])) {
 
 /// The slot of the smallest child that covers `wanted`, or else of one that can grow to cover it
 /// with little new overlap.
-pub fn child(node: &Node, (wanted, keys): (&Box3, &[u8]), row: RowId) -> usize {
+pub fn child(node: &Node, wanted: &Cover, row: RowId) -> usize {
     let (columns, mut growth) = (node.header.columns, [0.0; MOST_CHILDREN]);
     let growth = &mut growth[..node.header.count];
-    add_growth(growth, node, (wanted, keys));
+    add_growth(growth, node, wanted);
     // Equal boxes are drawn by lot, or equal rows would all go to one child, and the room that
     // VACUUM makes in the others would never be used. A table block's rows draw the same lot.
     let lot = |slot| {
@@ -82,7 +90,7 @@ pub fn child(node: &Node, (wanted, keys): (&Box3, &[u8]), row: RowId) -> usize {
                 .filter(|_| columns.keys > 0)
                 .min_by_key(|&slot| growth[slot].to_bits())
         })
-        .unwrap_or_else(|| least_harmful(node, wanted, growth))
+        .unwrap_or_else(|| least_harmful(node, &wanted.extent, growth))
 }
 
 fn least_harmful(node: &Node, wanted: &Box3, growth: &mut [f32]) -> usize {

@@ -94,17 +94,3 @@ impl Entry {
 pub(super) fn placeless(row: RowId) -> Box3 {
     extent::at([row.block as f32 / Block::MAX as f32, 0.0, 0.0])
 }
-
-/// The box that a parent must hold for these entries of a page at `level`.
-pub(super) fn cover(tree: Tree, level: u8, entries: impl IntoIterator<Item = Entry>) -> Box3 {
-    let all = extent::around(entries.into_iter().map(|entry| entry.extent));
-    if tree == Tree::Points && level == 0 {
-        // A position is rounded, and its point may lie a little outside.
-        Box3 {
-            min: Position(all.min).bounds().min,
-            max: Position(all.max).bounds().max,
-        }
-    } else {
-        all
-    }
-}

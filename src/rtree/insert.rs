@@ -5,14 +5,13 @@
 //! tries with shared locks on inner pages, which is enough for most rows. On meeting a page that
 //! must change, it starts again and locks exclusively from that level down.
 
-use super::entry::{Entry, Key, Row, RowId, Tree, cover};
+use super::cover::Cover;
+use super::entry::{Entry, Key, Row, RowId, Tree};
 use super::node::Node;
 use super::page::{FIXED_BLOCKS, Header};
-use super::ranges::Extras;
 use super::store::{Block, Mode, Page, Store, damaged};
 use super::{choose, split};
 use crate::error::Result;
-use crate::sphere::Box3;
 
 pub fn insert<S: Store>(store: &S, key: Key, row: RowId, extras: &[u8]) -> Result<()> {
     let entry = Entry::row(key, row);
@@ -20,9 +19,13 @@ pub fn insert<S: Store>(store: &S, key: Key, row: RowId, extras: &[u8]) -> Resul
         store,
         tree: key.tree(),
         entry,
-        wanted: cover(key.tree(), 0, [entry]),
+        wanted: Cover::of(
+            key.tree(),
+            0,
+            store.columns(),
+            std::iter::once((entry, extras)),
+        ),
         extras,
-        keys: store.columns().cover(0, std::iter::once(extras)),
         exclusive_from: 0,
         node: Node::default(),
     };
@@ -42,11 +45,9 @@ struct Descent<'a, S> {
     store: &'a S,
     tree: Tree,
     entry: Entry,
-    /// What every box above the entry must cover.
-    wanted: Box3,
     extras: &'a [u8],
-    /// What the extras of every downlink above the entry must cover.
-    keys: Extras,
+    /// What every downlink above the entry must cover.
+    wanted: Cover,
     /// Pages at this level and below are locked exclusively.
     exclusive_from: u8,
     node: Node,
@@ -68,12 +69,10 @@ impl<'a, S: Store> Descent<'a, S> {
         while let Some(below) = page.header.level.checked_sub(1) {
             let may_change = page.header.level <= self.exclusive_from;
             self.node.load(&page.lock, page.header)?;
-            let mut slot = choose::child(&self.node, (&self.wanted, &self.keys), self.entry.target);
-            let mut downlink = Downlink(
-                self.node.entry(slot),
-                Extras::from_slice(self.node.extras(slot)),
-            );
-            if !may_change && !self.is_within(&downlink) {
+            let columns = page.header.columns;
+            let mut slot = choose::child(&self.node, &self.wanted, self.entry.target);
+            let mut cover = Cover::stated(self.node.row(slot));
+            if !may_change && !cover.covers(columns, &self.wanted) {
                 return Ok(Some(page.header.level));
             }
             let mode = if below <= self.exclusive_from {
@@ -81,19 +80,21 @@ impl<'a, S: Store> Descent<'a, S> {
             } else {
                 Mode::Shared
             };
-            let mut child = self.lock(downlink.0.target.block, Some(below), mode)?;
+            let mut child = self.lock(self.node.target(slot).block, Some(below), mode)?;
             if child.header.is_full::<S>() {
                 if !may_change {
                     return Ok(Some(page.header.level));
                 }
-                (slot, downlink, child) = self.split_child(&mut page, slot, child)?;
+                (slot, child) = self.split_child(&mut page, slot, child)?;
+                cover = Cover::stated(self.node.row(slot));
             }
-            if !self.is_within(&downlink) {
+            if !cover.covers(columns, &self.wanted) {
                 // The child is held, so no split can shrink this box again before the entry is in.
-                downlink.0.extent = downlink.0.extent.union(&self.wanted);
-                downlink.1 = page.header.columns.grown(&downlink.1, &self.keys);
-                self.store
-                    .patch(&mut page.lock, &page.header.replacing(slot, downlink.row()));
+                let grown = cover.grown(columns, &self.wanted);
+                let patch = page
+                    .header
+                    .replacing(slot, grown.downlink(child.header.block));
+                self.store.patch(&mut page.lock, &patch);
             }
             page = child;
         }
@@ -102,10 +103,6 @@ impl<'a, S: Store> Descent<'a, S> {
             &page.header.appending((self.entry, self.extras)),
         );
         Ok(None)
-    }
-
-    fn is_within(&self, Downlink(entry, extras): &Downlink) -> bool {
-        entry.extent.contains(&self.wanted) && self.store.columns().covers(extras, &self.keys)
     }
 
     fn lock(&self, block: Block, level: Option<u8>, mode: Mode) -> Result<Held<'a, S>> {
@@ -120,7 +117,7 @@ impl<'a, S: Store> Descent<'a, S> {
     /// Divides a full page. The node at hand must be its parent, or itself if it has none.
     fn halves<'n>(&self, full: &'n Node) -> [Half<'n>; 2] {
         let mut low: Vec<Row> = full.rows().collect();
-        let cut = split::divide(&mut low, full.header.level, &self.node, &self.keys);
+        let cut = split::divide(&mut low, full.header.level, &self.node, &self.wanted.keys);
         let high = low.split_off(cut);
         [low, high].map(|entries| Half {
             header: Header {
@@ -157,24 +154,28 @@ impl<'a, S: Store> Descent<'a, S> {
         root.header.level += 1;
         root.header.counter += 1;
         root.header.count = 2;
-        let header = root.header;
+        let (header, covers) = (root.header, [left.cover(), right.cover()]);
+        let downlinks = [
+            covers[0].downlink(left.header.block),
+            covers[1].downlink(right.header.block),
+        ];
         self.store
             .write([&mut root.lock, &mut left_lock, &mut right_lock], |pages| {
-                header.fill(pages[0], [left.downlink().row(), right.downlink().row()]);
+                header.fill(pages[0], downlinks);
                 left.write(pages[1]);
                 right.write(pages[2]);
             });
         Ok(())
     }
 
-    /// Splits the child at `slot`. Returns the slot, downlink and page of the half that should
-    /// take the entry.
+    /// Splits the child at `slot`. Returns the slot and page of the half that should take the
+    /// entry, with the changed parent as the node at hand.
     fn split_child(
         &mut self,
         parent: &mut Held<'a, S>,
         slot: usize,
         mut child: Held<'a, S>,
-    ) -> Result<(usize, Downlink, Held<'a, S>)> {
+    ) -> Result<(usize, Held<'a, S>)> {
         let mut full = Node::default();
         full.load(&child.lock, child.header)?;
         // The right half keeps the old stamp, link and counter: a scan that has yet to learn of
@@ -186,13 +187,17 @@ impl<'a, S: Store> Descent<'a, S> {
         left.header.right = right.header.block;
         left.header.counter += 1;
         let header = parent.header;
-        let [left_link, right_link] = [left.downlink(), right.downlink()];
+        let covers = [left.cover(), right.cover()];
         self.store.write(
             [&mut parent.lock, &mut child.lock, &mut right_lock],
             |pages| {
                 header.write(pages[0]);
-                header.replacing(slot, left_link.row()).apply(pages[0]);
-                header.appending(right_link.row()).apply(pages[0]);
+                header
+                    .replacing(slot, covers[0].downlink(left.header.block))
+                    .apply(pages[0]);
+                header
+                    .appending(covers[1].downlink(right.header.block))
+                    .apply(pages[0]);
                 left.write(pages[1]);
                 right.write(pages[2]);
             },
@@ -200,34 +205,11 @@ impl<'a, S: Store> Descent<'a, S> {
         parent.header.count += 1;
         self.node.load(&parent.lock, parent.header)?;
         let slots = [slot, header.count];
-        Ok(
-            match choose::between(&self.node, slots, (&self.wanted, &self.keys)) == slot {
-                true => (
-                    slot,
-                    left_link,
-                    Held {
-                        lock: child.lock,
-                        header: left.header,
-                    },
-                ),
-                false => (
-                    header.count,
-                    right_link,
-                    Held {
-                        lock: right_lock,
-                        header: right.header,
-                    },
-                ),
-            },
-        )
-    }
-}
-
-struct Downlink(Entry, Extras);
-
-impl Downlink {
-    fn row(&self) -> Row<'_> {
-        (self.0, &self.1)
+        let (slot, lock, header) = match choose::between(&self.node, slots, &self.wanted) == slot {
+            true => (slot, child.lock, left.header),
+            false => (header.count, right_lock, right.header),
+        };
+        Ok((slot, Held { lock, header }))
     }
 }
 
@@ -238,19 +220,14 @@ struct Half<'a> {
 }
 
 impl Half<'_> {
-    fn downlink(&self) -> Downlink {
+    fn cover(&self) -> Cover {
         let Header {
             tree,
             level,
-            block,
             columns,
             ..
         } = self.header;
-        let extent = cover(tree, level, self.entries.iter().map(|row| row.0));
-        Downlink(
-            Entry::downlink(extent, block),
-            columns.cover(level, self.entries.iter().map(|row| row.1)),
-        )
+        Cover::of(tree, level, columns, self.entries.iter().copied())
     }
 
     fn write(&self, page: &mut Page) {

@@ -10,6 +10,7 @@ mod node;
 pub mod page;
 pub mod ranges;
 
+mod cover;
 mod meta;
 
 mod pack;

@@ -170,21 +170,24 @@ impl Node {
         (0..self.header.count).map(|slot| self.extras(slot))
     }
 
-    /// Each entry as it is stored, with any mark.
+    /// An entry as it is stored, with any mark.
+    #[inline]
+    pub fn row(&self, slot: usize) -> Row<'_> {
+        let target = RowId {
+            block: self.blocks[slot],
+            offset: self.offsets[slot],
+        };
+        (
+            Entry {
+                target,
+                ..self.entry(slot)
+            },
+            self.extras(slot),
+        )
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        (0..self.header.count).map(|slot| {
-            let target = RowId {
-                block: self.blocks[slot],
-                offset: self.offsets[slot],
-            };
-            (
-                Entry {
-                    target,
-                    ..self.entry(slot)
-                },
-                self.extras(slot),
-            )
-        })
+        (0..self.header.count).map(|slot| self.row(slot))
     }
 
     #[inline]

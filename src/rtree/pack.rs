@@ -5,7 +5,8 @@
 //! until each part fills a page. Within a page the curve's order is restored, so that a filter
 //! meets neighbours together. Each level's downlinks are packed in the same way.
 
-use super::entry::{Entry, Key, RowId, Tree, cover};
+use super::cover::Cover;
+use super::entry::{Entry, Key, RowId, Tree};
 use super::page::Header;
 use super::sort::{Record, Sorter, Spill};
 use super::store::{Block, Mode, Store};
@@ -175,15 +176,12 @@ impl<S: Store, const W: usize> Packer<'_, S, W> {
         let header = self.header(level, block);
         self.store
             .write([&mut lock], |[page]| header.fill(page, entries.clone()));
-        let downlink = Entry::downlink(
-            cover(self.tree, header.level, entries.clone().map(|row| row.0)),
-            block,
-        );
-        let keys = header.columns.cover(header.level, entries.map(|row| row.1));
+        let cover = Cover::of(self.tree, header.level, header.columns, entries);
+        let (downlink, keys) = cover.downlink(block);
         self.levels[level + 1].push(Record::new(
             records[records.len() / 2].order,
             downlink,
-            &keys,
+            keys,
         ));
     }
 

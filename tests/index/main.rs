@@ -19,3 +19,4 @@ mod resources;
 mod scans;
 mod standby;
 mod transactions;
+mod writes;

@@ -203,3 +203,18 @@ fn random_damage_gives_an_error_or_nothing() {
     }
     assert!(refused > seeds.end / 2, "only {refused} were refused");
 }
+
+#[test]
+fn the_check_holds_rows_against_every_downlink_above_them() {
+    let mut sound = Sample::new();
+    let leaf = sound.first_leaf();
+    assert_ne!(sound.child(ROOT, 0), leaf);
+    // The first downlink of the root shrinks to one corner, and those below it stay.
+    let corner: Vec<_> = (0..3).map(|axis| COLUMNS + 4 * 290 * axis).collect();
+    for at in corner {
+        sound.page(ROOT).copy_within(at..at + 4, at + 3 * 4 * 290);
+    }
+    let store: MemoryStore = MemoryStore::from_bytes(&sound.0, 0);
+    let error = rtree::check_structure(&store).unwrap_err().to_string();
+    assert!(error.contains("key ranges in block 1."), "{error}");
+}

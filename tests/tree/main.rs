@@ -7,4 +7,5 @@ mod brute_force;
 mod damage;
 mod format;
 mod interleavings;
+mod keys;
 mod packing;
