@@ -143,11 +143,43 @@ pub fn ordinal(extras: &[u8], number: usize) -> u64 {
     u64::from_le_bytes(extras.as_chunks().0[number])
 }
 
-/// What a scan asks of one key: to be NULL, or to lie between two ordinals, both included.
-#[derive(Clone, Copy, Debug)]
+/// A set of ordinals, as spans that include both their ends.
+#[derive(Clone, Debug, Default)]
+pub struct Spans(Vec<[u64; 2]>);
+
+impl Spans {
+    pub fn new(spans: impl IntoIterator<Item = [u64; 2]>) -> Self {
+        let mut spans = crate::memory::collect(spans);
+        spans.sort_unstable();
+        spans.dedup_by(|next, last| {
+            let overlaps = next[0] <= last[1];
+            if overlaps {
+                last[1] = last[1].max(next[1]);
+            }
+            overlaps
+        });
+        Self(spans)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[inline]
+    pub fn meets(&self, [least, greatest]: [u64; 2]) -> bool {
+        if let [[low, high]] = self.0[..] {
+            return (low <= greatest) & (least <= high);
+        }
+        let next = self.0.partition_point(|&[_, high]| high < least);
+        self.0.get(next).is_some_and(|&[low, _]| low <= greatest)
+    }
+}
+
+/// What a scan asks of one key: to have one of some ordinals, or else to be NULL.
+#[derive(Clone, Debug)]
 pub struct KeyTest {
     pub key: usize,
-    pub range: Option<[u64; 2]>,
+    pub spans: Option<Spans>,
 }
 
 impl KeyTest {
@@ -159,9 +191,9 @@ impl KeyTest {
             greatest == NULL
                 && extras[8 * usize::from(columns.keys) + self.key / 8] >> (self.key % 8) & 1 == 1
         };
-        match self.range {
+        match &self.spans {
             None => greatest == NULL && (level > 0 || is_null()),
-            Some([low, high]) => low.max(least) <= high.min(greatest) && (level > 0 || !is_null()),
+            Some(spans) => spans.meets([least, greatest]) && (level > 0 || !is_null()),
         }
     }
 }

@@ -270,3 +270,85 @@ fn a_standby_scan_that_may_meet_a_reused_page_is_cancelled() {
         "40000"
     );
 }
+
+#[test]
+fn times_of_different_types_are_compared_as_the_server_does_where_clocks_change() {
+    let mut db = support::database();
+    // Summer time begins and ends, a whole day is skipped, and the range of timestamps ends.
+    let changes = [
+        ("America/New_York", "2026-03-08 02:00", "20 min"),
+        ("America/New_York", "2026-11-01 01:00", "20 min"),
+        ("America/Sao_Paulo", "2017-10-15 00:00", "20 min"),
+        ("Pacific/Apia", "2011-12-30 00:00", "8 hours"),
+        ("Asia/Tokyo", "294276-12-30 23:00", "4 hours"),
+    ];
+    db.run("SET enable_seqscan = off");
+    for (zone, change, step) in changes {
+        db.run(&format!(
+            "SET timezone = '{zone}'; DROP TABLE IF EXISTS t, plain;
+             CREATE TABLE t AS SELECT geodetic_point(n, 0) AS g, n, local::date AS day, local, local::timestamptz AS zoned
+               FROM generate_series(-6, 6) AS n, LATERAL (SELECT timestamp '{change}' + n * interval '{step}') AS l (local);
+             CREATE TABLE plain AS TABLE t; CREATE INDEX t_g ON t USING atoll (g, day, local, zoned) INCLUDE (n)"
+        ));
+        db.run("VACUUM t");
+        let kinds = ["day", "local", "zoned"];
+        for (key, operand) in kinds
+            .into_iter()
+            .flat_map(|key| kinds.map(|operand| (key, operand)))
+        {
+            for operator in ["<", "<=", "=", ">=", ">"] {
+                let rows = |table, order| {
+                    format!(
+                        "ARRAY(SELECT n FROM {table} WHERE {key} {operator} o.{operand} ORDER BY {order})"
+                    )
+                };
+                let query = format!(
+                    "SELECT count(*) FROM plain AS o WHERE {0} <> {1} OR {0} <> {2}",
+                    rows("plain", "n"),
+                    rows("t", "n"),
+                    rows("t", "g <-> 'POINT(-9 0)'"),
+                );
+                assert_eq!(
+                    db.text(&query),
+                    "0",
+                    "{key} {operator} {operand} at {change} in {zone}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_index_on_an_expression_gives_back_only_what_it_stores() {
+    let mut db = support::database();
+    db.run(
+        "CREATE TABLE t AS SELECT i AS id, CASE WHEN i % 2 = 0 THEN i * 0.01 END::float8 AS lon, 0::float8 AS lat
+           FROM generate_series(1, 2000) AS i",
+    );
+    let shape = "geodetic_point(lon, lat)";
+    for included in ["lon, lat", "lon", "id"] {
+        db.run(&format!(
+            "CREATE INDEX t_g ON t USING atoll ({shape}, id) INCLUDE ({included})"
+        ));
+        db.run("VACUUM ANALYZE t");
+        let nearest = format!("SELECT id FROM t ORDER BY {shape} <-> 'POINT(0 0)' LIMIT 3");
+        assert_eq!(scans_agree(&mut db, &nearest), "2\n4\n6");
+        let plan = db.text(&format!(
+            "SET LOCAL enable_seqscan = off; EXPLAIN {nearest}"
+        ));
+        assert_eq!(
+            plan.contains("Index Only Scan"),
+            included == "lon, lat",
+            "{plan}"
+        );
+        for query in [
+            format!("SELECT count({shape}) FROM t WHERE id <= 100"),
+            format!("SELECT ST_AsText({shape}) FROM t WHERE id = 2"),
+            format!("SELECT count(*) FROM t WHERE id <= 100 AND ST_X({shape}) > 0.5"),
+            format!("SELECT sum(id), max(lon) FROM t WHERE {shape} <@ geodetic_box(1, -1, 2, 1)"),
+        ] {
+            scans_agree(&mut db, &query);
+        }
+        db.run("SELECT atoll_check('t_g'); DROP INDEX t_g");
+    }
+}

@@ -78,10 +78,11 @@ unsafe fn load<const W: usize>(
     report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
     // SAFETY: the caller passes what the server passed it.
     unsafe {
-        let rows = table::each_row(table, index, info, null_mut(), |key, row, values, nulls| {
+        let rows = table::each_row(table, index, info, null_mut(), |row, values| {
+            let key = table::key(values.get(0));
             match W {
                 0 => loader.push(key, row, &[]),
-                _ => loader.push(key, row, &buffers.further.extras(values, nulls)),
+                _ => loader.push(key, row, &buffers.further.extras(values)),
             }
             entries += 1;
         });

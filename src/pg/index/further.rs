@@ -1,81 +1,12 @@
 //! An index's columns after the first, between datums and an entry's [extras](crate::rtree::ranges).
 
-use std::cmp::Ordering;
-
 use pgrx::pg_sys::{self, Datum, Oid};
 use pgrx::{PgTupleDesc, pg_guard};
 
+use super::ordinal::Scale;
 use crate::error::{Error, Result, SqlState};
 use crate::pg::catalog::is_geodetic;
-use crate::rtree::ranges::{Columns, Extras, KeyTest, NULL, ordinal};
-
-const SIGN: u64 = 1 << 63;
-/// The server's B-tree family of dates and timestamps.
-const DATETIME_FAMILY: u32 = 434;
-
-/// How a key's values become ordinals.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Scale {
-    /// A whole number of so many bytes.
-    Whole(u8),
-    Float4,
-    Float8,
-}
-
-impl Scale {
-    fn of(kind: Oid) -> Option<Self> {
-        Some(match kind {
-            pg_sys::INT2OID => Self::Whole(2),
-            pg_sys::INT4OID | pg_sys::DATEOID => Self::Whole(4),
-            pg_sys::INT8OID | pg_sys::TIMESTAMPOID | pg_sys::TIMESTAMPTZOID => Self::Whole(8),
-            pg_sys::FLOAT4OID => Self::Float4,
-            pg_sys::FLOAT8OID => Self::Float8,
-            _ => return None,
-        })
-    }
-
-    #[inline]
-    fn ordinal(self, datum: Datum) -> u64 {
-        let bits = datum.value() as u64;
-        let float = match self {
-            Self::Whole(bytes) => {
-                return ((bits << (64 - 8 * bytes)).cast_signed() >> (64 - 8 * bytes))
-                    .cast_unsigned()
-                    ^ SIGN;
-            }
-            Self::Float4 => f32::from_bits(bits as u32).into(),
-            Self::Float8 => f64::from_bits(bits),
-        };
-        // To the server all NaNs are equal, and above infinity.
-        let bits = if float.is_nan() {
-            f64::NAN.abs()
-        } else {
-            float
-        }
-        .to_bits();
-        if bits & SIGN == 0 { bits ^ SIGN } else { !bits }
-    }
-
-    #[inline]
-    fn datum(self, ordinal: u64) -> Datum {
-        let float = || {
-            if ordinal & SIGN == 0 {
-                !ordinal
-            } else {
-                ordinal ^ SIGN
-            }
-        };
-        match self {
-            Self::Whole(_) => (ordinal ^ SIGN).into(),
-            Self::Float4 => (f64::from_bits(float()) as f32).to_bits().into(),
-            Self::Float8 => float().into(),
-        }
-    }
-}
-
-pub fn is_key_type(kind: Oid) -> bool {
-    Scale::of(kind).is_some()
-}
+use crate::rtree::ranges::{Columns, Extras, NULL, ordinal};
 
 #[derive(Clone, Copy)]
 struct Column {
@@ -86,6 +17,25 @@ struct Column {
     alignment: usize,
     /// Where it is in the extras.
     at: usize,
+}
+
+/// A row's values for all of an index's columns, as the server hands them over.
+#[derive(Clone, Copy)]
+pub struct Values {
+    pub datums: *const Datum,
+    pub nulls: *const bool,
+}
+
+impl Values {
+    /// `None` for NULL.
+    ///
+    /// # Safety
+    /// The values must be live, and the index have that column.
+    #[inline]
+    pub unsafe fn get(self, column: usize) -> Option<Datum> {
+        // SAFETY: the caller vouches for both.
+        unsafe { (!*self.nulls.add(column)).then(|| *self.datums.add(column)) }
+    }
 }
 
 /// Empty for an index of one column.
@@ -182,13 +132,13 @@ impl Further {
     }
 
     /// # Safety
-    /// The two must point to all of the index's columns, as the server hands them over.
+    /// The values must be live, and of this index.
     #[inline]
-    pub unsafe fn extras(&self, values: *const Datum, nulls: *const bool) -> Extras {
+    pub unsafe fn extras(&self, values: Values) -> Extras {
         let mut extras = Extras::from_elem(0, self.columns.width(0));
         for (number, column) in self.list.iter().enumerate() {
-            // SAFETY: the caller vouches for both.
-            let value = unsafe { (!*nulls.add(number + 1)).then(|| *values.add(number + 1)) };
+            // SAFETY: the caller vouches for them.
+            let value = unsafe { values.get(number + 1) };
             extras[8 * usize::from(self.columns.keys) + number / 8] |=
                 u8::from(value.is_none()) << (number % 8);
             let own = &mut extras[column.at..];
@@ -236,94 +186,10 @@ impl Further {
         nulls
     }
 
-    /// What a scan key on a further column asks.
-    pub fn test(&self, scan_key: &pg_sys::ScanKeyData) -> KeyTest {
-        const NOTHING: [u64; 2] = [1, 0];
-        let key = scan_key.sk_attno as usize - 2;
-        let has = |flag: u32| scan_key.sk_flags as u32 & flag != 0;
-        let range = match self.list[key].key {
-            _ if has(pg_sys::SK_SEARCHNULL) => None,
-            _ if has(pg_sys::SK_SEARCHNOTNULL) => Some([0, u64::MAX]),
-            Some(own) if !has(pg_sys::SK_ISNULL) => {
-                // The ordinals below the first are less than the operand, and those from the second on greater.
-                let [equal, greater] = equal_range(own, scan_key.sk_subtype, scan_key.sk_argument);
-                let (start, end) = match u32::from(scan_key.sk_strategy) {
-                    pg_sys::BTLessStrategyNumber => (0, equal),
-                    pg_sys::BTLessEqualStrategyNumber => (0, greater),
-                    pg_sys::BTEqualStrategyNumber => (equal, greater),
-                    pg_sys::BTGreaterEqualStrategyNumber => (equal, 1 << 64),
-                    _ => (greater, 1 << 64),
-                };
-                Some(if start < end {
-                    [start as u64, (end - 1) as u64]
-                } else {
-                    NOTHING
-                })
-            }
-            _ => Some(NOTHING),
-        };
-        KeyTest { key, range }
+    /// The scale and the type of a further key.
+    pub fn key(&self, key: usize) -> (Scale, Oid) {
+        self.list[key].key.expect("the column is a key")
     }
-}
-
-/// The ordinals of a key's values that equal an operand, from the first up to the second.
-fn equal_range((scale, kind): (Scale, Oid), operand_kind: Oid, operand: Datum) -> [u128; 2] {
-    let operand_kind = if operand_kind == pg_sys::InvalidOid {
-        kind
-    } else {
-        operand_kind
-    };
-    if operand_kind == kind
-        || !matches!(
-            kind,
-            pg_sys::DATEOID | pg_sys::TIMESTAMPOID | pg_sys::TIMESTAMPTZOID
-        )
-    {
-        let ordinal = Scale::of(operand_kind).unwrap_or(scale).ordinal(operand);
-        // The two zeros are equal.
-        let is_zero =
-            !matches!(scale, Scale::Whole(_)) && matches!(ordinal, SIGN | 0x7fff_ffff_ffff_ffff);
-        return if is_zero {
-            [u128::from(SIGN) - 1, u128::from(SIGN) + 1]
-        } else {
-            [ordinal.into(), u128::from(ordinal) + 1]
-        };
-    }
-    // Between dates and timestamps the time zone has a say, so the server's own comparison is asked.
-    // SAFETY: the family has a comparison for each pair of these types, which take any value in
-    // their range, the infinities included.
-    let compare = |value: i64| unsafe {
-        let function = pg_sys::get_opfamily_proc(DATETIME_FAMILY.into(), kind, operand_kind, 1);
-        (pg_sys::OidFunctionCall2Coll(function, pg_sys::InvalidOid, value.into(), operand).value()
-            as i32)
-            .cmp(&0)
-    };
-    let (infinities, finite) = match kind {
-        pg_sys::DATEOID => (
-            [i32::MIN, i32::MAX].map(i64::from),
-            -2_451_545..2_145_031_949,
-        ),
-        _ => (
-            [i64::MIN, i64::MAX],
-            -211_813_488_000_000_000..9_223_371_331_200_000_000,
-        ),
-    };
-    [Ordering::Equal, Ordering::Greater].map(|wanted| {
-        let (mut low, mut high): (i64, i64) = (finite.start, finite.end);
-        while low < high {
-            let middle = low + (high.abs_diff(low) / 2) as i64;
-            (low, high) = if compare(middle) < wanted {
-                (middle + 1, high)
-            } else {
-                (low, middle)
-            };
-        }
-        match infinities.map(|infinity| compare(infinity) >= wanted) {
-            [true, _] => 0,
-            [_, false] => 1 << 64,
-            _ => (low.cast_unsigned() ^ SIGN).into(),
-        }
-    })
 }
 
 /// Every column can be given back but the shape.

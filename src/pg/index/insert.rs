@@ -3,6 +3,7 @@
 use pgrx::{pg_guard, pg_sys};
 
 use super::buffers::Buffers;
+use super::further::Values;
 use super::table;
 use crate::rtree;
 
@@ -10,8 +11,8 @@ use crate::rtree;
 #[allow(clippy::too_many_arguments, reason = "the server's signature")]
 pub unsafe extern "C-unwind" fn insert(
     index: pg_sys::Relation,
-    values: *mut pg_sys::Datum,
-    is_null: *mut bool,
+    datums: *mut pg_sys::Datum,
+    nulls: *mut bool,
     row: pg_sys::ItemPointer,
     _table: pg_sys::Relation,
     _uniqueness: pg_sys::IndexUniqueCheck::Type,
@@ -20,13 +21,14 @@ pub unsafe extern "C-unwind" fn insert(
 ) -> bool {
     // SAFETY: the server passes an open index, its column and the row's address.
     unsafe {
-        let key = table::key(values, is_null);
+        let values = Values { datums, nulls };
+        let key = table::key(values.get(0));
         let buffers = Buffers::open(index);
         buffers.or_raise(rtree::insert(
             &buffers,
             key,
             table::row_id(*row),
-            &buffers.further.extras(values, is_null),
+            &buffers.further.extras(values),
         ));
     }
     // Only a unique index has anything to say.

@@ -79,7 +79,8 @@ impl Subject {
     }
 
     fn check(&self) {
-        let mut buffers = self.buffers(); // SAFETY: both relations are open, and the snapshot is registered while it is used.
+        let mut buffers = self.buffers();
+        // SAFETY: both relations are open, and the snapshot is registered while it is used.
         unsafe {
             // An older snapshot could see rows that were dead before the index was built.
             let snapshot = pg_sys::RegisterSnapshot(pg_sys::GetLatestSnapshot());
@@ -92,15 +93,13 @@ impl Subject {
             (*info).ii_Concurrent = true;
             (*info).ii_ExclusionOps = null_mut();
             let scan = table::begin_scan(self.table, snapshot);
-            table::each_row(
-                self.table,
-                self.index,
-                info,
-                scan,
-                |key, row, values, nulls| {
-                    check.expect(key, row, &buffers.further.extras(values, nulls))
-                },
-            );
+            table::each_row(self.table, self.index, info, scan, |row, values| {
+                check.expect(
+                    table::key(values.get(0)),
+                    row,
+                    &buffers.further.extras(values),
+                )
+            });
             buffers.or_raise(check.finish());
             pg_sys::UnregisterSnapshot(snapshot);
         }

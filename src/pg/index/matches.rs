@@ -7,12 +7,15 @@
 use super::parallel::{MOST_SHARES, Shares};
 use super::scan::Source;
 use super::visibility::{BLOCKS_PER_MAP_PAGE, VisibilityMap};
+use crate::rtree::filter::Match;
 use crate::rtree::{Found, Hit, Scope, Search};
 
 #[derive(Default)]
 pub struct Matches {
     pub search: Search,
     found: Found,
+    /// Rows whose shapes match, but whose keys may not.
+    doubtful: Vec<Hit>,
     /// Rows of an index-only scan that match, but may not be visible.
     unverified: Vec<Hit>,
     /// Only for an index-only scan.
@@ -25,6 +28,7 @@ impl Matches {
         self.search.sieve().clone_from(&source.sieve);
         self.found.certain.clear();
         self.found.undecided.clear();
+        self.doubtful.clear();
         self.unverified.clear();
         let scan = source.scan;
         // SAFETY: the scan is running, and keeps its table open until after `close`.
@@ -92,16 +96,20 @@ impl Matches {
 
     /// The leaf's next row of those that need the table.
     fn next_settled(&mut self, source: &mut Source) -> Option<Hit> {
+        let leaf = self.search.leaf();
         while let Some(row) = self.unverified.pop() {
-            if source.rows().0.is_visible(row.row()) {
+            if source.is_visible(leaf, row.row()) {
                 return Some(row);
             }
-            source.note_if_dead(self.search.leaf(), row.row());
         }
-        while let Some(row) = self.found.undecided.pop() {
-            crate::interrupt::check();
-            if source.keeps(self.search.leaf(), row.row()) {
-                return Some(row);
+        for (rows, answer) in [
+            (&mut self.doubtful, Match::Yes),
+            (&mut self.found.undecided, Match::Maybe),
+        ] {
+            while let Some(row) = rows.pop() {
+                if source.keeps(leaf, row.row(), answer) {
+                    return Some(row);
+                }
             }
         }
         None
@@ -113,6 +121,7 @@ impl Matches {
             scan,
             buffers,
             conditions,
+            rechecks,
             ..
         } = source;
         while !buffers.or_raise(self.search.next_leaf(buffers, conditions, &mut self.found)) {
@@ -121,6 +130,11 @@ impl Matches {
                 Some(share) => self.search.resume(share),
                 None => return false,
             }
+        }
+        if !rechecks.is_empty() {
+            let is_doubtful = |row: &mut Hit| rechecks.doubt(self.search.extras(*row));
+            self.doubtful
+                .extend(self.found.certain.extract_if(.., is_doubtful));
         }
         if let Some(map) = &mut self.map {
             let certain = &mut self.found.certain;

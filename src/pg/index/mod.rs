@@ -1,5 +1,8 @@
 //! The index access method: the server's side of [`crate::rtree`], a file for each duty.
 
+mod clock;
+mod ordinal;
+
 mod buffers;
 mod further;
 mod memory;
@@ -12,6 +15,7 @@ mod options;
 mod vacuum;
 mod validate;
 
+mod key_conditions;
 mod matches;
 mod nearest;
 mod parallel;

@@ -14,13 +14,14 @@ use super::scan::Source;
 use super::validate::SPHEROID_STRATEGY;
 use crate::measure::Metric;
 use crate::pg::query::keys::Origin;
-use crate::rtree::filter::Match;
 use crate::rtree::{Leaf, Nearest, Neighbour, RowId, Scope};
+use crate::{interrupt, memory};
 
 /// The bits of a distance in metres, which order as it does.
 type Distance = u64;
 
-type MeasuredRow = (SmallVec<[Distance; 1]>, RowId, Leaf);
+/// With its extras, if the scan is index-only.
+type MeasuredRow = (SmallVec<[Distance; 1]>, RowId, Leaf, Box<[u8]>);
 
 /// After every number.
 const NULL: Distance = Distance::MAX;
@@ -81,7 +82,7 @@ impl Neighbours {
         self.nearest.sieve().clone_from(&source.sieve);
     }
 
-    pub fn next(&mut self, source: &mut Source) -> Option<(Leaf, RowId)> {
+    pub fn next(&mut self, source: &mut Source) -> Option<(Leaf, RowId, Box<[u8]>)> {
         let has_ties = self.origins.len() > 1;
         loop {
             let limit = match self
@@ -108,7 +109,7 @@ impl Neighbours {
             }
         }
 
-        let Reverse((distances, row, leaf)) = self.measured.pop()?;
+        let Reverse((distances, row, leaf, extras)) = self.measured.pop()?;
         for (key, bits) in distances.into_iter().enumerate() {
             // SAFETY: `new` made a place for each key, and a `float8` is passed as its bits.
             unsafe {
@@ -119,25 +120,29 @@ impl Neighbours {
                 (*source.scan).xs_orderbynulls.add(key).write(bits == NULL);
             }
         }
-        Some((leaf, row))
+        Some((leaf, row, extras))
     }
 
     fn measure(&mut self, source: &mut Source, Neighbour { row, answer, leaf }: Neighbour) {
-        crate::interrupt::check();
-        let (rows, conditions) = source.rows();
-        // SAFETY: the value is a `geodetic`.
-        let distances = rows.with_value(row, |value| unsafe {
-            let holds = answer == Match::Yes || value.is_some_and(|value| conditions.holds(value));
-            let distance = |origin: &mut Option<Origin>| origin.as_mut()?.distance(value?);
-            // Adding zero turns a negative zero, whose bits are large, into zero.
-            let bits = |metres: Option<f64>| metres.map_or(NULL, |metres| (metres + 0.0).to_bits());
-            holds.then(|| self.origins.iter_mut().map(distance).map(bits).collect())
-        });
-        source.note_if_dead(leaf, row);
-        self.measured.extend(
-            distances
-                .flatten()
-                .map(|distances| Reverse((distances, row, leaf))),
-        );
+        // SAFETY: the scan is running, and the values are those of its index.
+        let measured = unsafe {
+            let is_index_only = (*source.scan).xs_want_itup;
+            source.read_match((leaf, row), answer, |further, values| {
+                let shape = values.get(0);
+                let distance = |origin: &mut Option<Origin>| origin.as_mut()?.distance(shape?);
+                // Adding zero turns a negative zero, whose bits are large, into zero.
+                let bits =
+                    |metres: Option<f64>| metres.map_or(NULL, |metres| (metres + 0.0).to_bits());
+                let distances = self.origins.iter_mut().map(distance).map(bits).collect();
+                let extras = is_index_only.then(|| further.extras(values)[..].into());
+                (distances, row, leaf, extras.unwrap_or_default())
+            })
+        };
+        if let Some(measured) = measured {
+            if self.measured.try_reserve(1).is_err() {
+                interrupt::fail(memory::exhausted());
+            }
+            self.measured.push(Reverse(measured));
+        }
     }
 }

@@ -3,10 +3,12 @@
 //! Under an MVCC snapshot every row that a scan returns is known to match, so the executor never
 //! rechecks. Under any other, an entry may have outlived its row, and all are rechecked.
 
-use pgrx::pg_sys::{Datum, IndexScanDesc, ScanKeyData, SnapshotType};
+use pgrx::pg_sys::{IndexScanDesc, ScanKeyData, SnapshotType};
 use pgrx::{PgMemoryContexts, pg_guard, pg_sys};
 
 use super::buffers::Buffers;
+use super::further::{Further, Values};
+use super::key_conditions::{Rechecks, has_flag};
 use super::matches::Matches;
 use super::memory::Context;
 use super::nearest::Neighbours;
@@ -23,6 +25,7 @@ pub struct Source {
     pub scan: IndexScanDesc,
     pub buffers: Buffers,
     pub conditions: Conditions,
+    pub rechecks: Rechecks,
     /// Whether the executor is to recheck each row, so that we need not settle any.
     pub recheck: bool,
     pub sieve: Sieve,
@@ -33,11 +36,41 @@ pub struct Source {
 }
 
 impl Source {
-    /// The table's rows, opened when one is first needed, and the conditions to judge them by.
-    pub fn rows(&mut self) -> (&mut Rows, &mut Conditions) {
+    /// The table's rows, opened when one is first needed.
+    fn rows(&mut self) -> &mut Rows {
         // SAFETY: `end` closes them, before the scan and its memory go.
         let open = || unsafe { self.memory.within(|| Rows::open(self.scan)) };
-        (self.rows.get_or_insert_with(open), &mut self.conditions)
+        self.rows.get_or_insert_with(open)
+    }
+
+    pub fn is_visible(&mut self, leaf: Leaf, row: RowId) -> bool {
+        let is_visible = self.rows().is_visible(row);
+        self.note_if_dead(leaf, row);
+        is_visible
+    }
+
+    /// Fetches a row, and reads its values if it is visible and meets the conditions. `answer` is
+    /// what its entry says of those on the shape.
+    #[inline]
+    pub fn read_match<T>(
+        &mut self,
+        (leaf, row): (Leaf, RowId),
+        answer: Match,
+        read: impl FnOnce(&Further, Values) -> T,
+    ) -> Option<T> {
+        crate::interrupt::check();
+        self.rows();
+        // SAFETY: the values are those of our index, whose shape is a `geodetic`.
+        let result = self.rows.as_mut()?.with_values(row, |values| unsafe {
+            let holds = self.rechecks.hold(values)
+                && (answer == Match::Yes
+                    || values
+                        .get(0)
+                        .is_some_and(|shape| self.conditions.holds(shape)));
+            holds.then(|| read(&self.buffers.further, values))
+        });
+        self.note_if_dead(leaf, row);
+        result.flatten()
     }
 
     /// A transaction that began in recovery neither sets marks nor obeys them.
@@ -51,7 +84,7 @@ impl Source {
     }
 
     /// Notes the row just fetched, if it was dead.
-    pub fn note_if_dead(&mut self, leaf: Leaf, row: RowId) {
+    fn note_if_dead(&mut self, leaf: Leaf, row: RowId) {
         if self.rows.as_ref().is_some_and(|rows| rows.was_dead) {
             self.note_dead(leaf, row);
         }
@@ -72,17 +105,8 @@ impl Source {
     }
 
     /// Settles a row that its entry left undecided.
-    pub fn keeps(&mut self, leaf: Leaf, row: RowId) -> bool {
-        if self.recheck {
-            return true;
-        }
-        let (rows, conditions) = self.rows();
-        // SAFETY: the value is a `geodetic`.
-        let holds =
-            |value: Option<Datum>| value.is_some_and(|value| unsafe { conditions.holds(value) });
-        let holds = rows.with_value(row, holds) == Some(true);
-        self.note_if_dead(leaf, row);
-        holds
+    pub fn keeps(&mut self, leaf: Leaf, row: RowId, answer: Match) -> bool {
+        self.recheck || self.read_match((leaf, row), answer, |_, _| ()).is_some()
     }
 }
 
@@ -108,10 +132,6 @@ unsafe fn keys<'a>(start: *const ScanKeyData, count: i32) -> &'a [ScanKeyData] {
     } else {
         &[]
     }
-}
-
-fn has_flag(key: &ScanKeyData, flag: u32) -> bool {
-    key.sk_flags as u32 & flag != 0
 }
 
 impl State {
@@ -152,16 +172,16 @@ impl State {
             source.mark_dead();
             self.last = None;
             // The server puts the keys in the order of their columns.
-            let (conditions, further) =
-                conditions.split_at(conditions.partition_point(|key| key.sk_attno == 1));
+            let on_shape = conditions.partition_point(|key| key.sk_attno == 1);
             source.sieve.skips_dead = (*scan).ignore_killed_tuples;
             source.sieve.tests.clear();
+            source.rechecks.clear();
             let scope = self.key_memory.within(|| {
-                source
-                    .sieve
-                    .tests
-                    .extend(further.iter().map(|key| source.buffers.further.test(key)));
-                scope(conditions, &mut source.conditions)
+                for key in (on_shape..conditions.len()).map(|key| (*scan).keyData.add(key)) {
+                    let test = source.rechecks.add(&source.buffers.further, key);
+                    source.sieve.tests.push(test);
+                }
+                scope(&conditions[..on_shape], &mut source.conditions)
             });
             match &mut self.neighbours {
                 None => self.matches.restart(source, scope),
@@ -237,6 +257,7 @@ pub unsafe extern "C-unwind" fn begin(
                 scan,
                 buffers,
                 conditions: Conditions::default(),
+                rechecks: Rechecks::default(),
                 recheck: true,
                 sieve: Sieve::default(),
                 dead: Vec::new(),
@@ -297,13 +318,19 @@ pub unsafe extern "C-unwind" fn get_tuple(
             if let Some((leaf, row)) = last.filter(|_| (*scan).kill_prior_tuple) {
                 source.note_dead(leaf, row);
             }
+            // Whichever way a row is found, an index-only scan gets its columns.
+            let tuple = tuple
+                .as_mut()
+                .filter(|_| source.buffers.further.columns.payload > 0);
             *last = match &mut state.neighbours {
-                Some(neighbours) => neighbours.next(source),
+                Some(neighbours) => neighbours.next(source).map(|(leaf, row, extras)| {
+                    if let Some(tuple) = tuple {
+                        tuple.fill(&source.buffers.further, &extras);
+                    }
+                    (leaf, row)
+                }),
                 None => matches.next(source).map(|hit| {
-                    if let Some(tuple) = tuple
-                        .as_mut()
-                        .filter(|_| source.buffers.further.columns.payload > 0)
-                    {
+                    if let Some(tuple) = tuple {
                         tuple.fill(&source.buffers.further, matches.search.extras(hit));
                     }
                     (matches.search.leaf(), hit.row())

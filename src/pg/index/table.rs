@@ -7,6 +7,7 @@ use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{BlockIdData, Datum, ItemPointerData};
 use pgrx::{pg_guard, pg_sys};
 
+use super::further::Values;
 use super::memory::Context;
 use crate::pg::errors::{OrRaise, foreign, unwrapped};
 use crate::pg::value;
@@ -35,16 +36,14 @@ pub fn item_pointer(row: RowId) -> ItemPointerData {
 }
 
 /// # Safety
-/// The two must point to an index's columns, as the server hands it over.
+/// `shape` must be a `geodetic`, or `None` for NULL.
 #[inline]
-pub unsafe fn key(values: *const Datum, is_null: *const bool) -> Key {
-    // SAFETY: the column is a `geodetic`.
-    let header = unsafe {
-        if *is_null {
-            return Key::Null;
-        }
-        value::header(*values).or_raise()
+pub unsafe fn key(shape: Option<Datum>) -> Key {
+    let Some(shape) = shape else {
+        return Key::Null;
     };
+    // SAFETY: the caller vouches for it.
+    let header = unsafe { value::header(shape) }.or_raise();
     match header.as_point() {
         Some(point) => Key::Point(Position::of(point)),
         None => header.bounds().map_or(Key::Empty, Key::Shape),
@@ -57,7 +56,7 @@ pub unsafe fn key(values: *const Datum, is_null: *const bool) -> Key {
 ///
 /// # Safety
 /// Both relations must be open, and `info` describe the index.
-pub unsafe fn each_row<F: FnMut(Key, RowId, *const Datum, *const bool)>(
+pub unsafe fn each_row<F: FnMut(RowId, Values)>(
     table: pg_sys::Relation,
     index: pg_sys::Relation,
     info: *mut pg_sys::IndexInfo,
@@ -65,16 +64,16 @@ pub unsafe fn each_row<F: FnMut(Key, RowId, *const Datum, *const bool)>(
     mut meet: F,
 ) -> f64 {
     #[pg_guard]
-    unsafe extern "C-unwind" fn callback<F: FnMut(Key, RowId, *const Datum, *const bool)>(
+    unsafe extern "C-unwind" fn callback<F: FnMut(RowId, Values)>(
         _index: pg_sys::Relation,
         row: pg_sys::ItemPointer,
-        values: *mut Datum,
-        is_null: *mut bool,
+        datums: *mut Datum,
+        nulls: *mut bool,
         _is_alive: bool,
         state: *mut c_void,
     ) {
         // SAFETY: `state` is what was passed below.
-        unsafe { (*state.cast::<F>())(key(values, is_null), row_id(*row), values, is_null) }
+        unsafe { (*state.cast::<F>())(row_id(*row), Values { datums, nulls }) }
     }
 
     let (argument, all) = ((&raw mut meet).cast(), pg_sys::InvalidBlockNumber);
@@ -194,13 +193,9 @@ impl Rows {
         }
     }
 
-    /// Applies `judge` to the row's indexed value, which is `None` for NULL and lasts only for the
-    /// call. Returns `None` if the row is not visible.
-    pub fn with_value<T>(
-        &mut self,
-        row: RowId,
-        judge: impl FnOnce(Option<Datum>) -> T,
-    ) -> Option<T> {
+    /// Applies `judge` to the row's indexed values, which last only for the call.
+    /// Returns `None` if the row is not visible.
+    pub fn with_values<T>(&mut self, row: RowId, judge: impl FnOnce(Values) -> T) -> Option<T> {
         if !self.is_visible(row) {
             return None;
         }
@@ -219,7 +214,10 @@ impl Rows {
                         nulls.as_mut_ptr(),
                     )
                 });
-                judge((!nulls[0]).then_some(values[0]))
+                judge(Values {
+                    datums: values.as_ptr(),
+                    nulls: nulls.as_ptr(),
+                })
             });
             self.scratch.reset();
             if let Some(executor) = self.executor.as_ref() {

@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use pgrx::pg_sys::{Datum, Oid, SysCacheIdentifier};
 use pgrx::{pg_guard, pg_sys};
 
-use super::further::is_key_type;
+use super::ordinal::is_key_type;
 use crate::pg::catalog::{Extension, is_geodetic};
 
 /// Strategies 1 to 8 compare two shapes, and this one a shape with an `atoll_condition`.

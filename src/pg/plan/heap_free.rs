@@ -3,8 +3,10 @@
 //!
 //! The index cannot give a value back, and the planner wants every column of a WHERE clause given
 //! back. So we plan again with a copy of the index that claims it can, and keep only the paths on
-//! which nothing but exact index conditions mentions the column. For it the scan gives
-//! a stand-in that raises an error if it is read after all.
+//! which nothing but exact index conditions mentions the column. For it the scan gives a stand-in.
+//!
+//! Nothing may read the stand-in. So the copy claims a key only if that is computed from a *hidden*
+//! column, one that the index does not give back: whatever reads the key then mentions that column.
 
 use std::mem::replace;
 use std::ptr::null_mut;
@@ -22,8 +24,12 @@ pub unsafe fn add_paths(root: *mut PlannerInfo, rel: *mut RelOptInfo, index: *co
     let table = Table { root, rel };
     // SAFETY: the caller vouches for all three.
     unsafe {
-        if pg_sys::enable_indexonlyscan && table.may_skip_heap(index) {
-            table.add_heap_free_paths(index);
+        if pg_sys::enable_indexonlyscan {
+            let hidden = table.hidden_columns(index);
+            // With none hidden the planner finds the paths by itself.
+            if !hidden.is_empty() && table.may_skip_heap(index, &hidden) {
+                table.add_heap_free_paths(index, &hidden);
+            }
         }
     }
 }
@@ -50,26 +56,46 @@ impl Table {
         }
     }
 
-    /// The columns that the first key is computed from, and that the index does not give back.
-    unsafe fn hidden_columns(self, index: *const IndexOptInfo) -> Vec<i32> {
+    /// For each column of the index, the table's columns that it is computed from.
+    unsafe fn sources(self, index: *const IndexOptInfo) -> Vec<Vec<i32>> {
         // SAFETY: see the type. An index has a key for each column, and an expression for each 0.
         unsafe {
             let keys = std::slice::from_raw_parts((*index).indexkeys, (*index).ncolumns as usize);
-            let mut columns = match keys[0] {
-                0 => members::<pg_sys::Node>((*index).indexprs)
-                    .take(1)
-                    .flat_map(|key| self.columns_in(key))
-                    .collect(),
+            let mut expressions = members::<pg_sys::Node>((*index).indexprs);
+            let sources = |&key: &i32| match key {
+                0 => expressions
+                    .next()
+                    .map_or(Vec::new(), |own| self.columns_in(own)),
                 column => vec![column],
             };
-            columns.retain(|column| !keys[1..].contains(column));
+            keys.iter().map(sources).collect()
+        }
+    }
+
+    /// The table's columns that the index needs for a key, and gives back in no form.
+    unsafe fn hidden_columns(self, index: *const IndexOptInfo) -> Vec<i32> {
+        // SAFETY: see the type. The index's arrays have a place for each column.
+        unsafe {
+            let count = (*index).ncolumns as usize;
+            let keys = std::slice::from_raw_parts((*index).indexkeys, count);
+            let is_returned = std::slice::from_raw_parts((*index).canreturn, count);
+            let withheld = self
+                .sources(index)
+                .into_iter()
+                .zip(is_returned)
+                .filter(|(_, is_returned)| !**is_returned);
+            let mut columns: Vec<i32> = withheld.flat_map(|(sources, _)| sources).collect();
+            // Column 0 is the whole row, and key 0 an expression.
+            columns.retain(|&column| {
+                column == 0 || !(0..count).any(|own| is_returned[own] && keys[own] == column)
+            });
             columns
         }
     }
 
     /// Whether the table's output has none of the hidden columns, or only the indexed column for
     /// the sake of join clauses, which a path may turn into index conditions.
-    unsafe fn may_skip_heap(self, index: *const IndexOptInfo) -> bool {
+    unsafe fn may_skip_heap(self, index: *const IndexOptInfo, hidden: &[i32]) -> bool {
         // SAFETY: see the type.
         unsafe {
             // Clauses match an index on a cast that does nothing, but then cannot find its column.
@@ -78,7 +104,7 @@ impl Table {
             if is_relabelled || pg_sys::is_dummy_rel(self.rel) {
                 return false;
             }
-            let (hidden, column) = (self.hidden_columns(index), *(*index).indexkeys);
+            let column = *(*index).indexkeys;
             let output = (*(*self.rel).reltarget).exprs;
             if !self
                 .columns_in(output)
@@ -121,28 +147,42 @@ impl Table {
         }
     }
 
-    /// A copy of the index that claims to give back each column that it is computed from.
-    unsafe fn returning_copy(self, index: *const IndexOptInfo) -> *mut IndexOptInfo {
+    /// A copy of the index that claims to give back the hidden columns, and the keys made of them.
+    unsafe fn returning_copy(
+        self,
+        index: *const IndexOptInfo,
+        hidden: &[i32],
+    ) -> *mut IndexOptInfo {
         // SAFETY: see the type.
         unsafe {
             let mut columns =
                 std::slice::from_raw_parts((*index).indexkeys, (*index).ncolumns as usize).to_vec();
-            columns.extend(self.hidden_columns(index));
+            columns.extend(hidden);
+            let claims = |(own, sources): (usize, Vec<i32>)| {
+                *(*index).canreturn.add(own) || sources.iter().any(|column| hidden.contains(column))
+            };
+            let mut is_claimed: Vec<bool> = self
+                .sources(index)
+                .into_iter()
+                .enumerate()
+                .map(claims)
+                .collect();
+            is_claimed.resize(columns.len(), true);
             allocate(&[IndexOptInfo {
                 ncolumns: columns.len() as i32,
                 indexkeys: allocate(&columns),
-                canreturn: allocate(&vec![true; columns.len()]),
+                canreturn: allocate(&is_claimed),
                 amhasgetbitmap: false,
                 ..*index
             }])
         }
     }
 
-    unsafe fn add_heap_free_paths(self, index: *const IndexOptInfo) {
+    unsafe fn add_heap_free_paths(self, index: *const IndexOptInfo, hidden: &[i32]) {
         let rel = self.rel;
         // SAFETY: see the type. An error between the swaps ends the planning.
         unsafe {
-            let copy = self.returning_copy(index);
+            let copy = self.returning_copy(index, hidden);
             let indexes = replace(&mut (*rel).indexlist, list_of([copy]));
             let whole = replace(&mut (*rel).pathlist, null_mut());
             let partial = replace(&mut (*rel).partial_pathlist, null_mut());
@@ -152,14 +192,14 @@ impl Table {
             let whole = replace(&mut (*rel).pathlist, whole);
             let partial = replace(&mut (*rel).partial_pathlist, partial);
 
-            for path in members(whole).filter(|&path| self.reads_no_column(path)) {
+            for path in members(whole).filter(|&path| self.reads_no_column(path, hidden)) {
                 // Wins a tie with the plain scan, since more of the table may be all-visible by
                 // now than the statistics say.
                 (*path).total_cost -=
                     pg_sys::cpu_operator_cost.min((*path).total_cost - (*path).startup_cost);
                 pg_sys::add_path(rel, path);
             }
-            for path in members(partial).filter(|&path| self.reads_no_column(path)) {
+            for path in members(partial).filter(|&path| self.reads_no_column(path, hidden)) {
                 pg_sys::add_partial_path(rel, path);
             }
         }
@@ -167,7 +207,7 @@ impl Table {
 
     /// Whether each clause that mentions a hidden column is an exact index condition of the path,
     /// and is tested nowhere else.
-    unsafe fn reads_no_column(self, path: *mut pg_sys::Path) -> bool {
+    unsafe fn reads_no_column(self, path: *mut pg_sys::Path, hidden: &[i32]) -> bool {
         // SAFETY: see the type. An index-only path is an `IndexPath`.
         unsafe {
             if (*path).pathtype != NodeTag::T_IndexOnlyScan {
@@ -185,7 +225,6 @@ impl Table {
                 .param_info
                 .as_ref()
                 .map_or(null_mut(), |info| info.ppi_clauses);
-            let hidden = self.hidden_columns(path.indexinfo);
             let is_blind = |clause: *mut RestrictInfo| {
                 !self
                     .columns_in((*clause).clause)
