@@ -5,7 +5,8 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::pairs::{NearestPair, Spot};
 use super::spheroid::{
-    ECCENTRICITY_SQUARED, RADII, SEMI_MAJOR_AXIS, metres_apart, metres_between, over_short_chord,
+    ECCENTRICITY_SQUARED, QUICK_ERROR, RADII, SEMI_MAJOR_AXIS, metres_apart, metres_at_least,
+    metres_between, over_short_chord,
 };
 use crate::error::{Error, Result, SqlState};
 use crate::interrupt;
@@ -50,6 +51,17 @@ impl Metric {
     /// A distance within a micrometre, where that is far quicker than measuring it.
     pub(super) fn estimate(self, a: Spot, b: Spot) -> Option<f64> {
         (self == Self::Spheroid).then(|| over_short_chord(a.unit, b.unit))?
+    }
+
+    /// What [`Self::measure`] gives at the least, found without a geodesic.
+    pub(super) fn at_least(self, a: Spot, b: Spot) -> f64 {
+        match self {
+            Self::Spheroid => over_short_chord(a.unit, b.unit).map_or_else(
+                || metres_at_least(a.unit, b.unit),
+                |metres| metres - QUICK_ERROR,
+            ),
+            _ => f64::NEG_INFINITY,
+        }
     }
 
     /// The same with the spots swapped, and never 0, which is kept for shapes that meet.

@@ -2,11 +2,16 @@
 
 mod distance;
 mod farthest;
+mod hausdorff;
+mod items;
 mod pairs;
+mod search;
+mod sightline;
 mod size;
 pub mod spheroid;
 
 pub use distance::{Metric, Reach, closest_points, distance, within};
-pub use farthest::{hausdorff_distance, max_distance};
+pub use farthest::max_distance;
+pub use hausdorff::hausdorff_distance;
 pub use pairs::{NearestPair, Spot, nearest_on};
 pub use size::{Measured, Surface, area, centroid, length, perimeter};

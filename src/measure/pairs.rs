@@ -1,15 +1,14 @@
 //! The nearest places on the edges of two shapes that do not cross.
 //!
 //! Two arcs are nearest at an end of one. So each shape's vertices are tried against the other's
-//! edges, each place once, and cells that cannot beat the best pair are left out. The least found
-//! is within a millimetre of the true one.
-
-use rustc_hash::FxHashSet;
+//! edges, but for those that cannot beat the best pair. The least found is within a millimetre of
+//! the true one.
 
 use super::distance::Metric;
+use super::search::{Goal, Limit, Search, Source};
 use super::spheroid::{self, QUICK_ERROR, RADII};
 use crate::shape::{Node, Shape};
-use crate::sphere::{Arc, Box3, Circle, LonLat, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord};
+use crate::sphere::{Arc, Circle, LonLat, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord};
 
 /// The distance along an arc has at most one least in so many radians, to within a millimetre.
 const LONGEST_PIECE: f64 = 0.05;
@@ -45,7 +44,7 @@ impl Spot {
 /// The place of `arc` that is nearest to `from`, and how far it is. `None` if that is past `limit`.
 pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f64, Spot)> {
     let inner = match metric {
-        Metric::Spheroid => foot_on_spheroid(arc, from),
+        Metric::Spheroid => turning_point(arc, from, Extreme::Nearest),
         _ => arc.foot(from.unit),
     };
     // Of places that are equally near, the last wins.
@@ -57,10 +56,7 @@ pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f
         .chain(ends.into_iter().flatten().map(Spot::at))
     {
         let limit = best.map_or(limit, |best| best.0);
-        if metric
-            .estimate(from, spot)
-            .is_none_or(|metres| metres - QUICK_ERROR <= limit)
-        {
+        if metric.at_least(from, spot) <= limit {
             let distance = metric.measure([from, spot]);
             best = (distance <= limit).then_some((distance, spot)).or(best);
         }
@@ -68,18 +64,32 @@ pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f
     best
 }
 
-/// The nearest of the places within the arc where the geodesic from `from` meets it squarely.
-fn foot_on_spheroid(arc: Arc, from: Spot) -> Option<Vec3> {
-    let (normal, start) = (arc.normal()?, arc.from.unit());
-    let (angle, ahead) = (start.angle_to(arc.to.unit()), normal.cross(start));
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extreme {
+    Nearest,
+    Farthest,
+}
+
+/// The nearest or farthest of the places within the arc where the distance from `from` on the
+/// spheroid turns. It does so smoothly, or with a kink near the antipode.
+pub(super) fn turning_point(arc: Arc, from: Spot, extreme: Extreme) -> Option<Vec3> {
+    let (normal, start, end) = (arc.normal()?, arc.from.unit(), arc.to.unit());
+    let (angle, ahead) = (start.angle_to(end), normal.cross(start));
+    if angle <= LONGEST_PIECE && is_plainly_monotonic([start, end], normal, from.unit) {
+        return None;
+    }
+    let (sign, steps) = match extreme {
+        Extreme::Nearest => (1.0, 40),
+        Extreme::Farthest => (-1.0, 80),
+    };
 
     // The slope of half the squared distance, which is nearly linear.
     let probe = |turn: f64| {
         let (sin, cos) = libm::sincos(turn);
         let (unit, tangent) = (start * cos + ahead * sin, ahead * cos - start * sin);
-        let (metres, direction) = spheroid::arrival(from.unit, unit);
+        let (metres, [_, direction]) = spheroid::headings(from.unit, unit);
         (
-            metres * direction.dot(spheroid::motion(unit, tangent).normalized()),
+            sign * metres * direction.dot(spheroid::motion(unit, tangent).normalized()),
             metres,
             unit,
         )
@@ -90,7 +100,7 @@ fn foot_on_spheroid(arc: Arc, from: Spot) -> Option<Vec3> {
         let turn = angle * f64::from(piece) / pieces;
         let mut high = (turn, probe(turn).0);
         let mut low = std::mem::replace(&mut last, high);
-        for step in 0..40 {
+        for step in 0..steps {
             if !(low.1 < 0.0 && high.1 >= 0.0) {
                 break;
             }
@@ -102,7 +112,8 @@ fn foot_on_spheroid(arc: Arc, from: Spot) -> Option<Vec3> {
             };
             let turn = low.0 + (high.0 - low.0) * share;
             let (slope, metres, unit) = probe(turn);
-            best = best.filter(|best| best.0 < metres).or(Some((metres, unit)));
+            let rank = sign * metres;
+            best = best.filter(|best| best.0 < rank).or(Some((rank, unit)));
             if slope.abs() < 1e-7 + 1e-9 * metres {
                 break;
             }
@@ -110,6 +121,20 @@ fn foot_on_spheroid(arc: Arc, from: Spot) -> Option<Vec3> {
         }
     }
     best.map(|(_, unit)| unit)
+}
+
+/// Whether the distance rises at both ends of an arc, or falls at both, going by the chords from
+/// `from`. Within a radian, their bearings are close to those of the geodesics.
+fn is_plainly_monotonic(ends: [Vec3; 2], normal: Vec3, from: Vec3) -> bool {
+    let origin = spheroid::in_space(from);
+    let [first, second] = ends.map(|end| {
+        let squared = (end - from).norm_squared();
+        let slope =
+            (spheroid::in_space(end) - origin).dot(spheroid::motion(end, normal.cross(end)));
+        let doubt = (2e-3 * squared * squared.sqrt() + 1e-12) * RADII[1] * RADII[1];
+        i8::from(squared < 1.0) * (i8::from(slope > doubt) - i8::from(slope < -doubt))
+    });
+    first * second > 0
 }
 
 /// A search for the nearest pair of spots.
@@ -135,7 +160,10 @@ impl NearestPair {
         let mut best = None;
         for own in [small, 1 - small] {
             let (shape, other) = (shapes[own], shapes[1 - own]);
-            search.try_vertices([shape, other], Node::default(), &mut FxHashSet::default());
+            match shape.first_vertex().filter(|_| shape.vertex_count() == 1) {
+                Some(point) => search.try_edges(Spot::at(point), other, Node::default()),
+                None => Search::of_vertices(&mut search, shape, Source::Edges(other)),
+            }
             let is_done = search.is_done();
             if let Some(mut pair) = search.pair.take() {
                 pair.rotate_left(own);
@@ -182,52 +210,12 @@ impl NearestPair {
             && circle.chord < 0.02 * self.chord
     }
 
-    fn try_vertices(
-        &mut self,
-        [shape, other]: [&Shape; 2],
-        node: Node,
-        seen: &mut FxHashSet<[u64; 3]>,
-    ) {
-        if let Some(run) = node.run() {
-            for &vertex in run.rays {
-                // Among few vertices, trying one twice costs less than remembering them.
-                if !self.is_done() && (shape.vertex_count() < 16 || seen.insert(vertex.bits())) {
-                    self.try_edges(Spot::at(vertex), other, Node::default());
-                }
-            }
-            return;
-        }
-        let far = other.bounds().unwrap_or(&Box3::WHOLE);
-        for (gap, child, bounds) in
-            shape.nearest_children(node, self.chord, |own| own.gap_squared(far))
+    fn try_edge(&mut self, from: Spot, arc: Arc, limit: f64) {
+        if let Some((distance, spot)) = nearest_on(arc, from, self.metric, limit.min(self.least))
+            && distance < self.least
         {
-            if gap > self.chord * self.chord || self.is_done() {
-                break;
-            }
-            if !Circle::around(bounds).is_some_and(|circle| self.is_too_far(circle, other)) {
-                self.try_vertices([shape, other], child, seen);
-            }
-        }
-    }
-
-    /// True only if nothing in `circle` is near enough to the edges of `other`.
-    fn is_too_far(&self, circle: Circle, other: &Shape) -> bool {
-        let reach = self.chord + circle.chord;
-        if reach < 2.0 && other.chord_to_edges(circle.center, [reach; 2], &|_| true) >= reach {
-            return true;
-        }
-        self.is_worth_a_geodesic(circle) && {
-            let reach = self.least + angle_of_chord(circle.chord) * RADII[1] + 2.0 * MARGIN;
-            Self::from_spot(
-                Spot {
-                    unit: circle.center,
-                    vertex: None,
-                },
-                other,
-                self.metric,
-                [reach; 2],
-            )
-            .is_none()
+            (self.least, self.pair) = (distance, Some([from, spot]));
+            self.chord = self.chord.min(self.metric.chord_beyond(distance));
         }
     }
 
@@ -245,14 +233,8 @@ impl NearestPair {
             let limit = rough.map_or(f64::INFINITY, |metres| metres + QUICK_ERROR);
             self.chord = self.chord.min(self.metric.chord_beyond(limit));
             for edge in run.edges() {
-                if !self.is_done()
-                    && self.may_improve(from, edge.arc)
-                    && let Some((distance, spot)) =
-                        nearest_on(edge.arc, from, self.metric, limit.min(self.least))
-                    && distance < self.least
-                {
-                    (self.least, self.pair) = (distance, Some([from, spot]));
-                    self.chord = self.chord.min(self.metric.chord_beyond(distance));
+                if !self.is_done() && self.may_improve(from, edge.arc) {
+                    self.try_edge(from, edge.arc, limit);
                 }
             }
             return;
@@ -269,11 +251,15 @@ impl NearestPair {
         }
     }
 
-    fn may_improve(&self, from: Spot, arc: Arc) -> bool {
+    fn may_reach(&self, from: Spot, arc: Arc) -> bool {
         arc.may_meet(Circle {
             center: from.unit,
             chord: self.chord.min(2.0),
-        }) && {
+        })
+    }
+
+    fn may_improve(&self, from: Spot, arc: Arc) -> bool {
+        self.may_reach(from, arc) && {
             let ends = [arc.from.unit(), arc.to.unit()];
             let around = |center: Vec3| Circle {
                 center,
@@ -288,8 +274,29 @@ impl NearestPair {
     /// True only if all of `circle` is too far from `from`, by the triangle inequality.
     fn is_beyond(&self, from: Spot, circle: Circle) -> bool {
         self.is_worth_a_geodesic(circle) && {
-            let metres = spheroid::metres_apart(from.unit, circle.center);
-            metres - angle_of_chord(circle.chord) * RADII[1] > self.least + MARGIN
+            let needed = self.least + MARGIN + angle_of_chord(circle.chord) * RADII[1];
+            let least = spheroid::metres_at_least(from.unit, circle.center);
+            // Only a close call is worth the geodesic itself.
+            let doubt = 2e-3 * least * self.chord * self.chord;
+            least > needed
+                || (least + doubt > needed
+                    && spheroid::metres_apart(from.unit, circle.center) > needed)
+        }
+    }
+}
+
+impl Goal for NearestPair {
+    fn limit(&self) -> Option<Limit> {
+        (!self.is_done()).then_some(Limit {
+            metric: self.metric,
+            distance: self.least,
+            chord: self.chord,
+        })
+    }
+
+    fn try_pair(&mut self, place: Spot, _: usize, edge: Arc) {
+        if self.may_reach(place, edge) {
+            self.try_edge(place, edge, f64::INFINITY);
         }
     }
 }

@@ -14,6 +14,8 @@ pub const SEMI_MAJOR_AXIS: f64 = 6_378_137.0;
 pub const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_141_316;
 /// A path is at least the first times its angle, in metres, and at most the second.
 pub const RADII: [f64; 2] = [6_335_439.0, 6_399_594.0];
+/// Metres between any two antipodes.
+pub const FARTHEST: f64 = 20_003_931.458_625_447;
 const MINOR_SQUARED: f64 = SEMI_MAJOR_AXIS * SEMI_MAJOR_AXIS * (1.0 - ECCENTRICITY_SQUARED);
 
 static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
@@ -96,18 +98,29 @@ pub fn metres_along(mut units: impl Iterator<Item = Vec3>) -> Vec<f64> {
     sums
 }
 
-/// The geodesic's length, and the direction in which it arrives.
-pub fn arrival(from: Vec3, to: Vec3) -> (f64, Vec3) {
-    // Up to here, the chord's bearing leads within half a millimetre of the geodesic's start.
+/// No geodesic is shorter: an arc over its chord that bends as little as the spheroid anywhere does.
+/// It falls short by a few hundredths of what the geodesic exceeds the chord by.
+#[inline]
+pub fn metres_at_least(a: Vec3, b: Vec3) -> f64 {
+    let chord = (in_space(b) - in_space(a)).norm();
+    2.0 * RADII[1] * libm::asin(chord / (2.0 * RADII[1])) - QUICK_ERROR
+}
+
+/// The geodesic's length, and the directions in which it leaves and arrives.
+pub fn headings(from: Vec3, to: Vec3) -> (f64, [Vec3; 2]) {
+    // Up to here, the chord's bearing leads within half a millimetre of the geodesic's other end.
     let chord = in_space(to) - in_space(from);
     if let Some(metres) = over_chord(chord, to - from).filter(|&metres| metres < 30_000.0) {
-        return (metres, chord.direction().unwrap_or_default());
+        return (metres, [chord.direction().unwrap_or_default(); 2]);
     }
-    let (from, at) = (LonLat::of(from), LonLat::of(to));
-    let (metres, _, azimuth, _): (f64, f64, f64, f64) =
-        WGS84.inverse(from.lat, from.lon, at.lat, at.lon);
-    let ((sin, cos), [east, north]) = (sin_cos_degrees(azimuth), compass(at));
-    (metres, east * sin + north * cos)
+    let (from, to) = (LonLat::of(from), LonLat::of(to));
+    let (metres, leaving, arriving, _): (f64, f64, f64, f64) =
+        WGS84.inverse(from.lat, from.lon, to.lat, to.lon);
+    let direction = |(at, azimuth)| {
+        let ((sin, cos), [east, north]) = (sin_cos_degrees(azimuth), compass(at));
+        east * sin + north * cos
+    };
+    (metres, [(from, leaving), (to, arriving)].map(direction))
 }
 
 /// Square metres for each steradian, where the sine of the latitude is `z`.

@@ -15,6 +15,7 @@ mod large_shapes;
 mod meridians;
 mod named_relations;
 mod near_misses;
+mod near_ties;
 mod oriented;
 mod scans;
 mod sine_bits;

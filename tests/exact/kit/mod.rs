@@ -6,6 +6,7 @@ pub mod figure;
 pub mod globe;
 pub mod page;
 pub mod pen;
+pub mod plain;
 pub mod plane;
 pub mod rules;
 pub mod sheet;
