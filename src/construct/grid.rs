@@ -3,10 +3,13 @@
 use std::f64::consts::PI;
 
 use super::bounds::Extent;
-use super::rebuild::{Side, rebuild};
+use super::lines::{are_opposite, between};
+use super::rebuild::{Side, place, rebuild};
 use crate::error::Result;
 use crate::geometry::builder::invalid;
 use crate::geometry::{Geometry, Value, Vertex, viewport};
+use crate::measure::Surface;
+use crate::memory;
 
 const GEOHASH_DIGITS: &[u8; 32] = b"0123456789bcdefghjkmnpqrstuvwxyz";
 /// More than this tells nothing that a float holds.
@@ -49,8 +52,19 @@ pub fn snap(value: Geometry, degrees: f64) -> Result<Value> {
         );
     }
     rebuild(value, Side::Alike, |path, vertices| {
-        vertices.extend(path.coordinates.vertices().map(snapped));
-        vertices.dedup();
+        memory::reserve(vertices, path.coordinates.len());
+        for (at, to) in path.coordinates.vertices().map(snapped).enumerate() {
+            match vertices.last() {
+                Some(&from) if from == to => continue,
+                // Ends that become antipodes need a vertex to say which way the edge goes.
+                Some(&from) if are_opposite(place(from), place(to)) => {
+                    let [a, b] = [at - 1, at].map(|end| path.coordinates.vertex(end));
+                    memory::push(vertices, snapped(between(a, b, 0.5, Surface::Sphere)));
+                }
+                _ => {}
+            }
+            memory::push(vertices, to);
+        }
         Ok(())
     })
 }

@@ -3,19 +3,21 @@
 use geo::{ConvexHull, MultiPoint};
 
 use super::sketch::Sketch;
+use super::wide_hull::wide_hull;
 use crate::error::Result;
 use crate::geometry::{Coordinates, Geometry, Kind, Ordinates, Role, Value, hemisphere};
+use crate::relate::Location;
+use crate::shape::Shape;
 use crate::sphere::{Arc, LonLat, Ray, Sign, Vec3, orient};
 use crate::{interrupt, memory};
 
-/// The globe if no hemisphere holds the shape.
+/// The globe if no hemisphere holds the shape, even with its rim.
 pub fn convex_hull(value: Geometry) -> Result<Value> {
     let Some(bounds) = value.bounds() else {
         return Ok(value.to_value());
     };
-    let (mut bytes, mut is_inside_out) = (memory::with_capacity(16 * value.vertex_count()), false);
+    let mut bytes = memory::with_capacity(16 * value.vertex_count());
     value.for_each_path(|path| {
-        is_inside_out |= path.role == Role::Shell && path.is_flipped;
         path.coordinates
             .iter()
             .for_each(|at| bytes.extend([at.lon, at.lat].map(f64::to_le_bytes).as_flattened()));
@@ -27,11 +29,16 @@ pub fn convex_hull(value: Geometry) -> Result<Value> {
         hemisphere::around(vertices, bounds.middle())
     };
     let mut sketch = Sketch::default();
-    match center
-        .filter(|_| !is_inside_out)
-        .map(|center| corners(vertices, center))
-    {
-        None => sketch.add_globe()?,
+    let is_inside_out = match center.filter(|_| value.is_marked()) {
+        Some(center) => Shape::new(value)?.locate(Ray(-center)) != Location::Exterior,
+        None => false,
+    };
+    match center.map(|center| corners(vertices, center)) {
+        _ if is_inside_out => sketch.add_globe()?,
+        None => match wide_hull(value, vertices)? {
+            Some(hull) => sketch = hull,
+            None => sketch.add_globe()?,
+        },
         Some(corners) if corners.len() < 3 => drop(sketch.add(Role::Line, false, corners)),
         Some(corners) => sketch.add_polygon(&corners)?,
     }

@@ -4,18 +4,15 @@
 //! change evenly along an edge.
 
 use geo::{Bearing, Destination, Geodesic, Point};
-use rustc_hash::FxHashMap;
 
 use super::rebuild::{Side, of_paths, place, rebuild};
 use crate::error::Result;
 use crate::geometry::builder::invalid;
 use crate::geometry::side::unit_edges;
-use crate::geometry::{
-    Coordinates, Geometry, Header, Kind, Ordinates, Role, Value, Vertex, limits,
-};
+use crate::geometry::{Coordinates, Geometry, Header, Kind, Ordinates, Value, Vertex, limits};
 use crate::measure::spheroid::{RADII, metres_along, metres_apart};
 use crate::measure::{Metric, Spot, Surface, nearest_on};
-use crate::sphere::{Arc, Circle, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Vec3};
+use crate::sphere::{Arc, Circle, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Vec3, are_antipodal};
 use crate::{interrupt, memory};
 
 fn length(a: Vec3, b: Vec3, surface: Surface) -> f64 {
@@ -36,7 +33,7 @@ fn share_before(place: Vec3, [a, b]: [Vec3; 2], surface: Surface) -> f64 {
 }
 
 /// The vertex at a share of an edge's length.
-fn between(from: Vertex, to: Vertex, share: f64, surface: Surface) -> Vertex {
+pub(super) fn between(from: Vertex, to: Vertex, share: f64, surface: Surface) -> Vertex {
     let normal = Arc::new(place(from).ray(), place(to).ray()).normal();
     let Some(normal) = normal.filter(|_| 0.0 < share && share < 1.0) else {
         return if share < 0.5 { from } else { to };
@@ -133,15 +130,31 @@ impl<'a> Measured<'a> {
         )
     }
 
-    fn part(&self, from: f64, to: f64) -> Vec<Vertex> {
-        let within =
-            (0..self.before.len()).filter(|&at| from < self.before[at] && self.before[at] < to);
-        memory::collect(
-            [self.at(from)]
-                .into_iter()
-                .chain(within.map(|at| self.vertices.vertex(at)))
-                .chain([self.at(to)]),
-        )
+    /// The length before the nearest vertex if that is within `slack`, or else `metres` itself.
+    fn snapped(&self, metres: f64, slack: f64) -> f64 {
+        let next = self.before.partition_point(|&before| before < metres);
+        let beside = &self.before[next.saturating_sub(1)..self.before.len().min(next + 1)];
+        let gap = |before: f64| (before - metres).abs();
+        let nearest = beside
+            .iter()
+            .copied()
+            .min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+        let nearest = nearest.filter(|&before| gap(before) <= slack);
+        nearest.unwrap_or(metres.clamp(0.0, self.total()))
+    }
+
+    /// A stop belongs to the part that leaves it, or to the last part if the line ends with it.
+    fn part(&self, from: f64, to: f64, has_last_stop: bool) -> Vec<Vertex> {
+        let first = self.before.partition_point(|&before| before < from);
+        let end = match has_last_stop {
+            true => self.before.len(),
+            false => self.before.partition_point(|&before| before < to),
+        };
+        let mut part = memory::with_capacity(end.saturating_sub(first) + 2);
+        part.extend((first >= end || self.before[first] > from).then(|| self.at(from)));
+        part.extend((first..end).map(|at| self.vertices.vertex(at)));
+        part.extend((!has_last_stop || part.len() < 2).then(|| self.at(to)));
+        part
     }
 }
 
@@ -244,40 +257,46 @@ pub fn substring(value: Geometry, fractions: [f64; 2]) -> Result<Option<Value>> 
     }
     let mut lines = Vec::new();
     match value.kind() {
-        Kind::MultiLineString => value
-            .for_each_path(|path| lines.push(Measured::new(path.coordinates, Surface::Spheroid)))?,
+        Kind::MultiLineString => value.for_each_path(|path| {
+            memory::push(
+                &mut lines,
+                Measured::new(path.coordinates, Surface::Spheroid),
+            )
+        })?,
         _ => lines.extend(Measured::of_line(value, Surface::Spheroid)?),
     }
-    let [from, to] =
-        fractions.map(|fraction| fraction * lines.iter().map(Measured::total).sum::<f64>());
-    let mut passed = 0.0;
-    let parts = lines.iter().filter_map(|line| {
-        let before = passed;
-        passed += line.total();
-        let is_met = if from == to {
-            before <= from && from <= passed
-        } else {
-            before < to && from < passed
-        };
-        is_met.then(|| {
-            line.part(
-                (from - before).max(0.0),
-                if to >= passed {
-                    line.total()
-                } else {
-                    to - before
-                },
-            )
-        })
-    });
-    let parts: Vec<_> = parts.collect();
-    match parts.first() {
-        None => Ok(None),
-        Some(part) if fractions[0] == fractions[1] => {
-            of_paths(&value, Kind::Point, [[part[0]]]).map(Some)
+    let total = lines.iter().map(Measured::total).sum::<f64>();
+    // A fraction that was computed for a vertex misses it by rounding, which would double it.
+    let slack = 1e-6 + 1e-15 * total;
+    let [from, to] = fractions.map(|fraction| fraction * total);
+    let (mut passed, mut parts, mut start) = (0.0, Vec::new(), None);
+    for line in &lines {
+        interrupt::check();
+        let (before, length) = (passed, line.total());
+        passed += length;
+        let own = [0, 1].map(|end| match fractions[end] {
+            1.0 => length,
+            _ => line.snapped([from, to][end] - before, slack),
+        });
+        if from > passed + slack {
+            continue;
         }
-        Some(_) => of_paths(&value, value.kind(), parts).map(Some),
+        start = start.or_else(|| Some(line.at(own[0])));
+        let goes_past = fractions[1] == 1.0 || to > passed + slack;
+        if goes_past || own[0] < own[1] {
+            let part = line.part(own[0], own[1], goes_past);
+            // Of a line that ends where the part starts, only a stop is worth keeping.
+            if own[0] < own[1] || part.iter().any(|vertex| vertex[2..] != part[0][2..]) {
+                memory::push(&mut parts, part);
+            }
+        }
     }
+    let make = |start: Vertex| match fractions[0] == fractions[1] {
+        true => of_paths(&value, Kind::Point, [[start]]),
+        false if parts.is_empty() => of_paths(&value, value.kind(), [[start; 2]]),
+        false => of_paths(&value, value.kind(), parts),
+    };
+    start.map(make).transpose()
 }
 
 /// Cuts each edge into equal pieces of at most `metres`, the same whichever way it runs.
@@ -339,64 +358,6 @@ pub fn segmentize(value: Geometry, metres: f64) -> Result<Value> {
     )
 }
 
-/// Joins lines wherever exactly two end at one place, and if `is_directed`, run the same way.
-pub fn merge(value: Geometry, is_directed: bool) -> Result<Value> {
-    if value.is_empty() || value.kind() == Kind::LineString {
-        return Ok(value.to_value());
-    }
-    let mut lines = Vec::new();
-    value.for_each_path(|path| {
-        lines.extend((path.role == Role::Line).then_some(path.coordinates))
-    })?;
-    // An end is twice its line's number, plus one for the last vertex.
-    let key = |end: usize| {
-        lines[end / 2]
-            .get(end % 2 * (lines[end / 2].len() - 1))
-            .ray()
-            .bits()
-    };
-    let mut ends = FxHashMap::<_, smallvec::SmallVec<[usize; 2]>>::default();
-    (0..2 * lines.len()).for_each(|end| ends.entry(key(end)).or_default().push(end));
-    let partner = |end: usize| match ends[&key(end)][..] {
-        [a, b] if !is_directed || a % 2 != b % 2 => Some(a + b - end),
-        _ => None,
-    };
-    let (mut is_taken, mut merged) = (memory::filled(false, lines.len()), Vec::new());
-    for line in 0..lines.len() {
-        interrupt::check();
-        let mut start = 2 * line;
-        while let Some(earlier) = partner(start).filter(|_| !is_taken[line]) {
-            start = earlier ^ 1;
-            if start == 2 * line {
-                break;
-            }
-        }
-        let (mut next, mut vertices) = (Some(start), Vec::new());
-        while let Some(end) = next.filter(|end| !std::mem::replace(&mut is_taken[end / 2], true)) {
-            let own = lines[end / 2];
-            let steps = usize::from(!vertices.is_empty())..own.len();
-            vertices.extend(steps.map(|step| {
-                own.vertex(if end % 2 == 0 {
-                    step
-                } else {
-                    own.len() - 1 - step
-                })
-            }));
-            next = partner(end ^ 1);
-        }
-        merged.extend((!vertices.is_empty()).then_some(vertices));
-    }
-    of_paths(
-        &value,
-        [
-            Kind::GeometryCollection,
-            Kind::LineString,
-            Kind::MultiLineString,
-        ][merged.len().min(2)],
-        merged,
-    )
-}
-
 /// Radians clockwise from north, or `None` if the points are one or either is EMPTY.
 pub fn azimuth(from: &Header, to: &Header) -> Result<Option<f64>> {
     let ends = point_of(from)?
@@ -435,12 +396,21 @@ pub fn project(from: Geometry, metres: f64, azimuth: f64) -> Result<Option<Value
         .transpose()
 }
 
-/// The line between two places, with the SRID of a value.
-pub fn joining(like: &Header, ends: [LonLat; 2]) -> Result<Value> {
+/// Whether no edge can join two places.
+#[inline]
+pub(super) fn are_opposite(a: LonLat, b: LonLat) -> bool {
+    (a.lat + b.lat).abs() < 1e-9 && are_antipodal(a.unit(), b.unit())
+}
+
+/// The line between two places, with the SRID of a value. Between antipodes it has a third vertex,
+/// since the shortest way is along a meridian.
+pub fn joining(like: &Header, [from, to]: [LonLat; 2]) -> Result<Value> {
     let flat = Header::of_point(None, Ordinates::XY, like.srid());
-    of_paths(
-        &flat,
-        Kind::LineString,
-        [ends.map(|end| [end.lon, end.lat, 0.0, 0.0])],
-    )
+    let halfway = LonLat::new(from.lon, from.lat - 90f64.copysign(from.lat));
+    let places = match are_opposite(from, to) {
+        true => &[from, halfway, to][..],
+        false => &[from, to],
+    };
+    let vertices = places.iter().map(|at| [at.lon, at.lat, 0.0, 0.0]);
+    of_paths(&flat, Kind::LineString, [vertices])
 }

@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::geometry::{Builder, Geometry, Header, Kind, Part, Path, Role, Value, Vertex};
-use crate::sphere::LonLat;
+use crate::sphere::reference::crosses_way_to_reference;
+use crate::sphere::{LonLat, Ray, Vec3, greater, lesser, rays_and_units};
 
 #[inline]
 pub fn place(vertex: Vertex) -> LonLat {
@@ -14,7 +15,7 @@ pub fn place(vertex: Vertex) -> LonLat {
 pub enum Side {
     /// The very same places, for a ring that runs where it did.
     Same,
-    /// The smaller side if it was the smaller, and otherwise the larger.
+    /// The side that has most in common with the old one, for a ring that has moved a little.
     Alike,
 }
 
@@ -69,12 +70,59 @@ fn add(
         match side {
             _ if !path.role.is_ring() => {}
             Side::Same => builder.end_ring_holding(path.holds_reference)?,
-            Side::Alike => builder.end_ring_as(Some(path.is_flipped))?,
+            Side::Alike if share_a_hemisphere(path, vertices) => {
+                builder.end_ring_as(Some(path.is_flipped))?
+            }
+            Side::Alike => builder.end_ring_holding(holds_reference_alike(path, vertices))?,
         }
     }
     part.members()
         .try_for_each(|member| add(builder, member, (side, false), vertices, change))?;
     if is_begun { builder.end() } else { Ok(()) }
+}
+
+/// True only if one hemisphere holds both rings, so that by default neither encloses the rest.
+fn share_a_hemisphere(old: Path, new: &[Vertex]) -> bool {
+    let first = old.coordinates.get(0).lon;
+    let (mut west, mut east, mut north, mut south) = (0.0, 0.0, 0.0, 0.0);
+    let places = old.coordinates.iter().chain(new.iter().copied().map(place));
+    places.for_each(|LonLat { lon, lat }| {
+        let offset = match lon - first {
+            offset if offset.abs() > 180.0 => offset - 360f64.copysign(offset),
+            offset => offset,
+        };
+        (west, east) = (lesser(west, offset), greater(east, offset));
+        (south, north) = (lesser(south, lat), greater(north, lat));
+    });
+    east - west < 179.0 && south > -89.9 && north < 89.9
+}
+
+/// Whether the new ring must hold the reference point to agree with the old on most of the globe.
+/// Which side is the smaller says nothing of a ring that halves the globe, or nearly so.
+fn holds_reference_alike(old: Path, new: &[Vertex]) -> bool {
+    const PROBES: u32 = 31;
+    // A spiral by the golden angle spreads them evenly.
+    let probes: [Ray; PROBES as usize] = std::array::from_fn(|step| {
+        let sine = (2 * step + 1) as f64 / f64::from(PROBES) - 0.99;
+        LonLat::new(
+            137.507_764 * step as f64 % 360.0 - 179.3,
+            libm::asin(sine).to_degrees(),
+        )
+        .ray()
+    });
+    let parted_from_reference = |ring: &mut dyn Iterator<Item = (Ray, Vec3)>| {
+        let mut from = ring.next().map_or(probes[0], |(ray, _)| ray);
+        ring.fold(0_u32, |bits, (to, _)| {
+            let from = std::mem::replace(&mut from, to);
+            let crosses = |&probe: &Ray| u32::from(crosses_way_to_reference(from, to, probe));
+            bits ^ probes
+                .iter()
+                .fold(0, |own, probe| own << 1 | crosses(probe))
+        })
+    };
+    let differing = parted_from_reference(&mut old.coordinates.rays_and_units())
+        ^ parted_from_reference(&mut rays_and_units(new.iter().copied().map(place)));
+    old.holds_reference != (differing.count_ones() > PROBES / 2)
 }
 
 /// A point or a line, or a multi-kind of them, with the ordinates and SRID of another value.

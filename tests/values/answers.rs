@@ -7,7 +7,11 @@ use crate::support::{self, Sql};
 #[test]
 fn every_row_of_the_table_has_its_answer() {
     let mut db = support::database();
-    for row in include_str!("answers.tsv").lines().skip(1) {
+    let tables = [
+        include_str!("answers.tsv"),
+        include_str!("line_answers.tsv"),
+    ];
+    for row in tables.iter().flat_map(|table| table.lines().skip(1)) {
         let [name, query, right] = row.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{row}")
         };

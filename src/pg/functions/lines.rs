@@ -1,7 +1,7 @@
 //! Along a line, and bearings.
 
 use super::measures::surface;
-use crate::construct::lines;
+use crate::construct::{self, lines};
 use crate::measure::Surface;
 
 sql_function! {
@@ -31,7 +31,7 @@ sql_function! {
         lines::segmentize(call.geometry(0)?.view(), call.get(1))
     }
     fn atoll_line_merge(call) {
-        lines::merge(call.geometry(0)?.view(), call.get(1))
+        construct::merge(call.geometry(0)?.view(), call.get(1))
     }
     fn atoll_azimuth(call) {
         lines::azimuth(&call.header(0)?, &call.header(1)?)

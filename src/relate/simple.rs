@@ -1,0 +1,83 @@
+//! Whether lines meet themselves or each other anywhere but where one edge leads to the next, or
+//! where both end.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use crate::interrupt;
+use crate::shape::{Edge, Shape};
+use crate::sphere::{Arc, Extent, Ray};
+
+/// In a tangle, an edge crosses one in the first few runs near it, and may cross thousands in all.
+const RUNS_AT_A_GLANCE: usize = 48;
+
+/// For arcs that meet: whether one end of each is all that they have in common.
+pub fn meet_only_at_an_end(a: Arc, b: Arc) -> bool {
+    let is_end = |ray: Ray, arc: Arc| ray == arc.from || ray == arc.to;
+    let pokes = |a: Arc, b: Arc| {
+        [b.from, b.to]
+            .into_iter()
+            .any(|end| !is_end(end, a) && a.holds(end))
+    };
+    let is_same = is_end(b.from, a) && is_end(b.to, a);
+    !(is_same || a.crosses(b) || pokes(a, b) || pokes(b, a))
+}
+
+impl Shape {
+    /// Whether two edges of the shape's lines meet where simple lines may not.
+    pub(crate) fn clash(&self, a: Edge, b: Edge) -> bool {
+        if a.vertex == b.vertex || !b.strand.element.is_chain() || !a.arc.meets(b.arc) {
+            return false;
+        }
+        let outline = self.outline();
+        // Whether the edge's line ends with it, at `place`.
+        let end_at = |edge: Edge, place: Ray| {
+            let course = &outline.courses()[edge.strand.number as usize];
+            let vertices = outline.vertices(course);
+            let is_end = (edge.vertex == course.edges.start && edge.arc.from == place)
+                || (edge.vertex + 1 == course.edges.end && edge.arc.to == place);
+            // A closed line has no end at which another may meet it.
+            is_end && (a.strand == b.strand || vertices[0] != vertices[vertices.len() - 1])
+        };
+        let are_neighbours = a.strand == b.strand && a.vertex.abs_diff(b.vertex) == 1;
+        let both_end = || {
+            [a.arc.from, a.arc.to]
+                .into_iter()
+                .any(|at| end_at(a, at) && end_at(b, at))
+        };
+        !((are_neighbours || both_end()) && meet_only_at_an_end(a.arc, b.arc))
+    }
+
+    /// Whether an edge [clashes](Self::clash) with any other. The shape must have only lines.
+    pub(crate) fn has_clash(&self, edge: Edge) -> bool {
+        interrupt::check();
+        if self.is_lone(edge) {
+            return false;
+        }
+        let (mut extent, mut runs) = (Extent::default(), 0);
+        extent.add(edge.arc.from.unit());
+        extent.add(edge.arc.to.unit());
+        let glance = self.visit_runs_in(
+            &extent.hull_bounds(),
+            |_| true,
+            |run| {
+                runs += 1;
+                match run.edges().any(|other| self.clash(edge, other)) {
+                    false if runs < RUNS_AT_A_GLANCE => Continue(()),
+                    is_found => Break(is_found),
+                }
+            },
+        );
+        match glance {
+            Continue(()) => false,
+            Break(is_found) => is_found || !self.clashes(edge).is_empty(),
+        }
+    }
+
+    /// All the edges that [clash](Self::clash) with this one.
+    pub(crate) fn clashes(&self, edge: Edge) -> Vec<Edge> {
+        let mut met = Vec::new();
+        self.edges_meeting(edge.arc, |strand| strand.element.is_chain(), &mut met);
+        met.retain(|&other| self.clash(edge, other));
+        met
+    }
+}
