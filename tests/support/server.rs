@@ -14,6 +14,8 @@ pub struct Server {
     folder: PathBuf,
     /// The installation that it runs from.
     stage: PathBuf,
+    /// Variables that its processes get.
+    environment: Vec<(String, String)>,
     /// Stops the server once its input is closed.
     guard: Child,
 }
@@ -22,6 +24,17 @@ impl Server {
     /// Starts a throwaway server with these settings.
     pub fn start(settings: &[(&str, &str)]) -> Server {
         Server::start_from(stage(), settings)
+    }
+
+    /// The same with these variables in its environment.
+    pub fn start_in(environment: &[(&str, &str)], settings: &[(&str, &str)]) -> Server {
+        let mut server = Server::throwaway();
+        let owned = |&(name, value): &(&str, &str)| (name.into(), value.into());
+        server.environment = environment.iter().map(owned).collect();
+        server.copy_template();
+        server.configure(settings);
+        server.start_again();
+        server
     }
 
     /// The same from another installation, laid out as the stage is.
@@ -74,6 +87,7 @@ impl Server {
         Server {
             folder,
             stage: stage().to_owned(),
+            environment: Vec::new(),
             guard,
         }
     }
@@ -136,7 +150,18 @@ impl Server {
     pub fn start_again(&self) {
         let socket = format!("--options=-k '{}'", self.folder.display());
         let log = format!("--log={}/log", self.folder.display());
-        self.control(&["start", &socket, &log]);
+        // How `scripts/valgrind.sh` has its own program start the server.
+        let wrapper = std::env::var("ATOLL_POSTGRES").ok();
+        let mut arguments = vec!["start", &socket, &log];
+        arguments.extend(wrapper.iter().flat_map(|program| ["-p", program]));
+        self.control(&arguments);
+    }
+
+    /// After one of its processes has died, has the server take connections again.
+    pub fn recover(&self) {
+        // It may not have noticed yet, so it is not left to restart by itself.
+        self.crash();
+        self.start_again();
     }
 
     /// Stops cleanly, after a checkpoint.
@@ -195,6 +220,7 @@ impl Server {
     fn control(&self, arguments: &[&str]) {
         output(
             server_program(&self.stage, "pg_ctl")
+                .envs(self.environment.iter().cloned())
                 .args(arguments)
                 .args(["--wait", "--timeout=600", "--pgdata"])
                 .arg(self.data_folder()),
