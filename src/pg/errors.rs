@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use pgrx::pg_sys::panic::{ErrorReport, pgrx_extern_c_guard};
+use pgrx::pg_sys::panic::{CaughtError, ErrorReport, pgrx_extern_c_guard};
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use crate::error::{Error, Result};
@@ -29,6 +29,17 @@ pub fn wording(text: &str) -> String {
         false => character.escape_unicode().to_string(),
     };
     text.chars().map(escaped).collect()
+}
+
+/// pgrx passes a server error through our frames as a panic, and under `RUST_BACKTRACE` its hook
+/// takes a backtrace of each. Running out of memory in a hook aborts, so those skip it.
+pub fn init() {
+    let pgrx_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.payload().is::<CaughtError>() {
+            pgrx_hook(panic);
+        }
+    }));
 }
 
 static IS_RAISING: AtomicBool = AtomicBool::new(false);

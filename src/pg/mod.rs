@@ -28,6 +28,7 @@ pub extern "C-unwind" fn _PG_init() {
         allocator::check();
     });
     crate::interrupt::install_raise(errors::raise);
+    errors::init();
     allocator::init(cache::give_up_cache);
     settings::define();
     cache::init();
