@@ -7,7 +7,7 @@
 #   ARGS='…'        arguments for the tests, the benchmark, the fuzzer or psql
 export PG_CONFIG PG QUICK DESTDIR
 
-.PHONY: all install uninstall deb stage demo psql test soak lint fuzz bench test-data clean
+.PHONY: all install uninstall deb stage demo psql test soak sqlsmith valgrind lint fuzz bench test-data clean
 .NOTPARALLEL:
 
 all:
@@ -36,6 +36,13 @@ test: all
 
 soak: all
 	@ATOLL_SOAK=1 scripts/test.sh $(ARGS)
+	@$(if $(ARGS),,scripts/sqlsmith.sh && scripts/valgrind.sh)
+
+sqlsmith: stage
+	@scripts/sqlsmith.sh
+
+valgrind: all
+	@scripts/valgrind.sh $(ARGS)
 
 lint:
 	@scripts/lint.sh
