@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use pgrx::pg_sys::{CustomScanState, List, NodeTag, Path, PlanState, PlannerInfo, RelOptInfo};
 use pgrx::{PgBox, pg_guard, pg_sys};
 
+use super::custom::{Methods, begin_child, next_row};
 use super::paths;
 use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::index::{is_atoll, scan};
@@ -21,12 +22,6 @@ const NAME: &CStr = c"AtollCount";
 
 /// The share of a row's usual cost that is saved when the executor never sees it.
 const SAVED_SHARE: f64 = 0.9;
-
-/// A table of callbacks, which the server only reads.
-struct Methods<T>(T);
-
-// SAFETY: the only pointers in these tables lead to constants.
-unsafe impl<T> Sync for Methods<T> {}
 
 static PATH_METHODS: Methods<pg_sys::CustomPathMethods> = Methods(pg_sys::CustomPathMethods {
     CustomName: NAME.as_ptr(),
@@ -208,17 +203,7 @@ unsafe extern "C-unwind" fn begin(
     flags: i32,
 ) {
     // SAFETY: the node comes from `create_state`, and its plan from `plan`.
-    unsafe {
-        guard(|| {
-            let plan = (*node).ss.ps.plan.cast::<pg_sys::CustomScan>();
-            let child = members((*plan).custom_plans)
-                .next()
-                .expect("a count has a child");
-            let child = foreign(|| unwrapped::ExecInitNode(child, executor, flags));
-            (*node).custom_ps = list_of([child]);
-            (*node.cast::<CountState>()).child = child;
-        })
-    }
+    unsafe { guard(|| (*node.cast::<CountState>()).child = begin_child(node, executor, flags)) }
 }
 
 unsafe extern "C-unwind" fn run(node: *mut CustomScanState) -> *mut pg_sys::TupleTableSlot {
@@ -233,7 +218,7 @@ unsafe extern "C-unwind" fn run(node: *mut CustomScanState) -> *mut pg_sys::Tupl
             // The executor takes a predicate lock on each table block that it skips.
             let in_bulk = pg_sys::XactIsoLevel != pg_sys::XACT_SERIALIZABLE as i32;
             let mut count = 0;
-            while gives_row(child) {
+            while next_row(child).is_some() {
                 count += 1 + if in_bulk { count_rest(child) } else { 0 };
             }
 
@@ -246,19 +231,6 @@ unsafe extern "C-unwind" fn run(node: *mut CustomScanState) -> *mut pg_sys::Tupl
             }
             pg_sys::ExecStoreVirtualTuple(slot)
         })
-    }
-}
-
-/// `ExecProcNode`, which is inline in the server.
-unsafe fn gives_row(node: *mut PlanState) -> bool {
-    // SAFETY: the caller passes a node that has begun.
-    unsafe {
-        if !(*node).chgParam.is_null() {
-            foreign(|| unwrapped::ExecReScan(node));
-        }
-        let next = (*node).ExecProcNode.expect("a node can be run");
-        let slot = foreign(|| next(node));
-        !slot.is_null() && u32::from((*slot).tts_flags) & pg_sys::TTS_FLAG_EMPTY == 0
     }
 }
 

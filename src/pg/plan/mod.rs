@@ -6,6 +6,7 @@ mod catalog;
 mod clause;
 mod cost;
 mod count;
+mod custom;
 mod estimate;
 mod filters_first;
 mod heap_free;
