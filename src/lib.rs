@@ -29,6 +29,8 @@ pub mod prune;
 
 pub mod query;
 
+pub mod spool;
+
 pub mod picture;
 
 #[cfg(feature = "server")]

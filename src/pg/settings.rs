@@ -23,6 +23,8 @@ static CACHE_KILOBYTES: GucSetting<i32> = GucSetting::<i32>::new(512 << 10);
 
 static ACCELERATE: GucSetting<bool> = GucSetting::<bool>::new(false);
 
+static ENABLE_SPOOL: GucSetting<bool> = GucSetting::<bool>::new(true);
+
 #[pgrx::pg_guard]
 extern "C-unwind" fn replan(value: bool, _extra: *mut std::ffi::c_void) {
     if value != ACCELERATE.get() {
@@ -34,6 +36,10 @@ extern "C-unwind" fn replan(value: bool, _extra: *mut std::ffi::c_void) {
 #[inline]
 pub fn is_accelerating() -> bool {
     ACCELERATE.get()
+}
+
+pub fn is_spool_enabled() -> bool {
+    ENABLE_SPOOL.get()
 }
 
 pub fn define() {
@@ -68,6 +74,14 @@ pub fn define() {
         i32::MAX,
         GucContext::Userset,
         GucFlags::UNIT_KB,
+    );
+    GucRegistry::define_bool_guc(
+        c"atoll.enable_spool",
+        c"Lets the planner index one side of a spatial join in memory.",
+        c"The setting changes speed, never results.",
+        &ENABLE_SPOOL,
+        GucContext::Userset,
+        GucFlags::EXPLAIN,
     );
     // SAFETY: the prefix is a static C string.
     unsafe { pg_sys::MarkGUCPrefixReserved(c"atoll".as_ptr()) };

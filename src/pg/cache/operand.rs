@@ -107,7 +107,7 @@ fn is_cached(header: &Header) -> bool {
 
 /// A point is quicker to prepare than to look up.
 #[inline]
-fn window_from_header(header: &Header) -> Option<Rc<Window>> {
+pub fn window_from_header(header: &Header) -> Option<Rc<Window>> {
     match header.as_point() {
         Some(point) => Some(Rc::new(Window::of_point(point))),
         None => cached(&digest_key(header)?),

@@ -12,6 +12,7 @@ mod filters_first;
 mod heap_free;
 mod origin;
 mod paths;
+mod spool;
 mod support;
 mod windows;
 
@@ -20,6 +21,7 @@ pub fn init() {
     accelerate::init();
     paths::init();
     count::init();
+    spool::init();
     windows::init();
 }
 

@@ -1,0 +1,101 @@
+//! What a spool costs, in calls of a simple operator.
+
+use pgrx::pg_sys::{self, Cost, JoinType, NodeTag, Path, PlannerInfo, RestrictInfo};
+
+use super::super::clause::Clause;
+
+/// Copying a row, and packing its box.
+const BUILD_ROW: f64 = 20.0;
+/// Starting a search, and going down to a leaf.
+const PROBE: f64 = 50.0;
+/// Finding a row that matches.
+const MATCH: f64 = 4.0;
+/// What a record takes beside its values.
+const RECORD_BYTES: f64 = 32.0;
+
+pub struct SpoolCosts {
+    /// Those that meet one outer row.
+    pub rows: f64,
+    /// Paid once, with the cost of the child.
+    pub build: Cost,
+    pub probe_startup: Cost,
+    pub probe_total: Cost,
+    /// Then the first outer row is compared with each row of the child, and only a second one
+    /// has the index built.
+    pub expects_one_row: bool,
+}
+
+impl SpoolCosts {
+    /// # Safety
+    /// All must be the planner's, and `clause` that of `info`, with the child's shape at `inner`.
+    pub unsafe fn new(
+        root: *mut PlannerInfo,
+        info: *mut RestrictInfo,
+        clause: &Clause,
+        inner: usize,
+        outer: *mut Path,
+        child: *mut Path,
+    ) -> Self {
+        // SAFETY: the caller vouches for all.
+        unsafe {
+            let (outer, child, operator) = (&*outer, &*child, pg_sys::cpu_operator_cost);
+            let cost_of = |expression: *mut pg_sys::Node| {
+                let mut cost = pg_sys::QualCost::default();
+                pg_sys::cost_qual_eval_node(&mut cost, expression, root);
+                cost
+            };
+            let rows = child.rows * share_of_pairs(root, info, outer, child);
+            let operand = cost_of(clause.arguments[1 - inner]);
+            if outer.rows <= 1.0 {
+                let arguments = clause.arguments.iter().map(|&own| cost_of(own).per_tuple);
+                let call = cost_of(info.cast()).per_tuple - arguments.sum::<f64>();
+                return Self {
+                    rows: pg_sys::clamp_row_est(rows),
+                    build: operand.startup,
+                    probe_startup: operand.per_tuple + child.startup_cost,
+                    probe_total: operand.per_tuple + child.total_cost + child.rows * call,
+                    expects_one_row: true,
+                };
+            }
+            let bytes = child.rows * (f64::from((*child.pathtarget).width) + RECORD_BYTES);
+            let pages = match bytes > f64::from(pg_sys::work_mem) * 1024.0 {
+                true => bytes / f64::from(pg_sys::BLCKSZ),
+                false => 0.0,
+            };
+            let probe_startup = operand.per_tuple + PROBE * operator;
+            Self {
+                rows: pg_sys::clamp_row_est(rows),
+                build: operand.startup
+                    + child.total_cost
+                    + child.rows * BUILD_ROW * operator
+                    + 2.0 * pages * pg_sys::seq_page_cost,
+                probe_startup,
+                probe_total: probe_startup + rows * MATCH * operator,
+                expects_one_row: false,
+            }
+        }
+    }
+}
+
+/// The clause's selectivity as that of an inner join, whatever the join is.
+unsafe fn share_of_pairs(
+    root: *mut PlannerInfo,
+    info: *mut RestrictInfo,
+    outer: &Path,
+    child: &Path,
+) -> f64 {
+    // SAFETY: the caller passes the planner's live structures.
+    unsafe {
+        let (left, right) = ((*outer.parent).relids, (*child.parent).relids);
+        let mut join = pg_sys::SpecialJoinInfo {
+            type_: NodeTag::T_SpecialJoinInfo,
+            min_lefthand: left,
+            min_righthand: right,
+            syn_lefthand: left,
+            syn_righthand: right,
+            jointype: JoinType::JOIN_INNER,
+            ..Default::default()
+        };
+        pg_sys::clause_selectivity(root, info.cast(), 0, JoinType::JOIN_INNER, &mut join)
+    }
+}
