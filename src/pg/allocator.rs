@@ -154,6 +154,18 @@ unsafe impl GlobalAlloc for Careful {
     }
 }
 
+/// Takes the place of glibc's, within this library. That one notes a thread-local's destructor at
+/// its first use, and aborts the process if it has no memory for the note. A backend has one thread,
+/// which ends with the process, so no such destructor need run.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[unsafe(no_mangle)]
+extern "C" fn __cxa_thread_atexit_impl(_destructor: usize, _value: usize, _library: usize) -> i32 {
+    0
+}
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+std::arch::global_asm!(".hidden __cxa_thread_atexit_impl");
+
 pub fn init(give_up_cache: fn()) {
     GIVE_UP_CACHE.get_or_init(|| give_up_cache);
     #[cfg(feature = "unwind-on-oom")]

@@ -91,6 +91,17 @@ fn running_out_again_and_again_in_one_transaction_never_ends_the_connection() {
 }
 
 #[test]
+fn the_library_leaves_no_destructor_for_glibc_to_note() {
+    // It aborts the process if that happens to be the allocation that fails.
+    let symbols = output(
+        Command::new("nm")
+            .arg("-D")
+            .arg(support::stage().join("lib/atoll.so")),
+    );
+    assert!(symbols.contains("malloc") && !symbols.contains("__cxa_thread_atexit"));
+}
+
+#[test]
 fn a_lookup_reads_little_of_a_large_shape_and_keeps_less() {
     let mut db = support::database();
     db.run("CREATE TABLE zones AS SELECT i, geodetic_circle(geodetic_point(i, 0), 50000, 100000) AS g FROM generate_series(1, 12) AS i");
