@@ -1,8 +1,9 @@
 //! An updated extension could differ from a fresh one. `sql/upgrades/README.md` has the routine.
 
 use std::collections::BTreeSet;
+use std::process::Command;
 
-use crate::support::{self, Database, Sql};
+use crate::support::{self, Database, Sql, output, repository};
 use crate::{extensions, members};
 
 /// The extension's objects with their definitions, free of object ids.
@@ -52,6 +53,29 @@ fn every_version_updates_to_what_a_fresh_installation_has() {
             assert!(differences.is_empty(), "from {version}: {differences:#?}");
         }
     }
+}
+
+#[test]
+fn released_scripts_are_plain_files_that_never_change() {
+    let folder = repository("sql/upgrades");
+    let unreleased = format!("--{}.sql", env!("CARGO_PKG_VERSION"));
+    let mut released = BTreeSet::new();
+    for entry in std::fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        assert!(entry.file_type().unwrap().is_file(), "{name}");
+        if name.ends_with(".sql") && !name.ends_with(&unreleased) {
+            released.insert(name);
+        }
+    }
+    let found = output(
+        Command::new("sha256sum")
+            .args(released)
+            .current_dir(&folder),
+    );
+    assert_eq!(
+        found,
+        std::fs::read_to_string(folder.join("SHA256SUMS")).unwrap()
+    );
 }
 
 #[test]
