@@ -65,3 +65,55 @@ $update$;
 
 
 -- Results that have changed
+
+-- What was stored from these functions may differ from what they give now.
+DO $update$
+DECLARE
+  stale record;
+BEGIN
+  SET LOCAL search_path = pg_catalog, pg_temp;
+  FOR stale IN
+    WITH RECURSIVE changed (class, oid) AS (
+      SELECT tableoid, oid FROM pg_proc
+      WHERE probin = '$libdir/atoll' AND substr(prosrc, 7) = ANY ('{
+        buffer, buffer_with_segments, buffer_with_style, flat_wkb, flat_geojson,
+        simplify, snap_to_grid, max_distance, shortest_line, line_substring, line_merge, point_on_surface, convex_hull}'::text[])
+      -- So has whatever is built on them: operators, aggregates, functions with parsed bodies, and views.
+      UNION
+      SELECT CASE WHEN rule.oid IS NULL THEN classid ELSE 'pg_class'::regclass::oid END, coalesce(rule.ev_class, objid)
+      FROM changed JOIN pg_depend ON (refclassid, refobjid) = (changed.class, changed.oid)
+      LEFT JOIN pg_rewrite rule ON (classid, objid) = (rule.tableoid, rule.oid) AND rule.ev_type = '1'
+      WHERE classid IN ('pg_proc'::regclass, 'pg_operator'::regclass) OR rule.oid IS NOT NULL
+    ), dependent (class, oid, part) AS (
+      SELECT classid, objid, objsubid FROM changed JOIN pg_depend ON (refclassid, refobjid) = (changed.class, changed.oid)
+      WHERE changed.class <> 'pg_class'::regclass
+      UNION SELECT class, oid, 0 FROM changed
+    )
+    SELECT DISTINCT
+      CASE WHEN a.attgenerated <> '' THEN pg_describe_object('pg_class'::regclass, a.attrelid, a.attnum)
+           WHEN c.relkind = 'p' THEN 'the partition key of ' || pg_describe_object(class, dependent.oid, 0)
+           ELSE pg_describe_object(class, dependent.oid, 0) END AS object,
+      CASE WHEN a.attgenerated <> '' THEN 'Compute it again: UPDATE the table, setting the column to DEFAULT.'
+           WHEN c.relkind IN ('i', 'I') THEN 'Rebuild it with REINDEX.'
+           WHEN c.relkind = 'm' THEN 'Compute it again with REFRESH MATERIALIZED VIEW.'
+           WHEN c.relkind = 'p' THEN 'Move the rows to their partitions: UPDATE the table, setting the key''s columns to themselves.'
+           ELSE 'Drop it and add it again, which checks the rows.' END AS remedy
+    FROM dependent
+    LEFT JOIN pg_class c ON (class, dependent.oid) = (c.tableoid, c.oid)
+    LEFT JOIN pg_attrdef d ON (class, dependent.oid) = (d.tableoid, d.oid)
+    LEFT JOIN pg_attribute a ON (a.attrelid, a.attnum) IN ((d.adrelid, d.adnum), (c.oid, part::int2))
+    WHERE c.relkind IN ('i', 'I', 'm', 'p') OR class = 'pg_constraint'::regclass OR a.attgenerated <> ''
+    ORDER BY 1
+  LOOP
+    RAISE WARNING '% depends on a function whose results this update changes', stale.object USING HINT = stale.remedy;
+  END LOOP;
+
+  IF EXISTS (SELECT FROM pg_extension WHERE extname = 'atoll_postgis' AND extversion = '0.2.0') THEN
+    -- ALTER EXTENSION hides notices while its script runs.
+    SET LOCAL client_min_messages = notice;
+    RAISE NOTICE 'atoll now overloads more of PostGIS''s function names'
+      USING DETAIL = 'Until the companion is updated too, a call such as ST_IsSimple($1) is ambiguous.',
+            HINT = 'Run ALTER EXTENSION atoll_postgis UPDATE.';
+  END IF;
+END
+$update$;

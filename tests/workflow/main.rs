@@ -12,6 +12,7 @@ mod postgis_tables;
 mod private_servers;
 mod recipes;
 mod releases;
+mod samples;
 mod shards;
 mod upgrades;
 

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::samples;
 use crate::support::{self, Database, Server, Sql, output, repository, server_program, stage};
 
-const RELEASE: &str = "8bf0589";
+/// Each release's version and commit.
+const RELEASES: [(&str, &str); 2] = [("0.1.0", "8bf0589"), ("0.2.0", "896ac84")];
 
 const SCHEMA: &str = "
     CREATE INDEX ON places USING atoll (g); CREATE INDEX ON countries USING atoll (g); CREATE INDEX ON shores USING atoll (g);
@@ -23,11 +25,11 @@ const QUESTIONS: &str = "
     SELECT id, (SELECT tableoid::regclass FROM spread WHERE g = (SELECT c.g::text::geodetic)) FROM countries c ORDER BY 1;
     SELECT md5(string_agg(md5(ST_AsEWKT(g, 30)), '' ORDER BY g)), count(DISTINCT g) FROM spread";
 
-/// Builds the release, and returns its stage.
-fn released() -> PathBuf {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(RELEASE);
+/// Builds a release from git, which takes minutes, and returns its stage.
+fn released(commit: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(commit);
     let script = format!(
-        "mkdir -p {0} && git archive {RELEASE} | tar -xC {0} && env -u CARGO_TARGET_DIR -u MAKEFLAGS make -C {0} stage QUICK=1",
+        "mkdir -p {0} && git archive {commit} | tar -xC {0} && env -u CARGO_TARGET_DIR -u MAKEFLAGS make -C {0} stage QUICK=1",
         folder.display()
     );
     output(
@@ -39,12 +41,25 @@ fn released() -> PathBuf {
 }
 
 #[test]
-fn what_the_release_wrote_gives_the_same_answers() {
-    // Building it takes minutes.
-    if !support::soak() {
-        return;
+fn what_each_release_wrote_gives_the_same_answers() {
+    for (version, commit) in RELEASES {
+        let samples = repository("tests/workflow/samples").join(version);
+        if !samples.exists() {
+            samples::write(&released(commit), &samples);
+            panic!(
+                "{} was missing: commit what is there now",
+                samples.display()
+            );
+        }
+        samples::check(version, &samples);
+        if support::soak() {
+            check_a_whole_database(&released(commit));
+        }
     }
-    let mut server = Server::start_from(&released(), &[]);
+}
+
+fn check_a_whole_database(release: &Path) {
+    let mut server = Server::start_from(release, &[]);
     let mut db = server.database();
     db.load_test_data();
     db.run(SCHEMA);
@@ -65,34 +80,63 @@ fn what_the_release_wrote_gives_the_same_answers() {
     assert_eq!(restored.text(QUESTIONS), expected, "from the dump");
 }
 
-#[test]
-fn the_update_warns_of_what_depends_on_a_corrected_function() {
+/// What psql prints when it updates a database of this version and schema.
+fn warnings_of_update(version: &str, schema: &str) -> String {
     let mut db = support::shared_server().empty_database();
-    db.run(
-        "CREATE EXTENSION atoll VERSION '0.1.0';
-         CREATE TABLE t (g geodetic CONSTRAINT sound CHECK (ST_IsValid(g)), area float8 GENERATED ALWAYS AS (ST_Area(g)) STORED);
-         CREATE INDEX touching ON t (area) WHERE g -|- 'POINT(0 0)'; CREATE INDEX fine ON t (ST_Length(g));
-         CREATE TABLE parted (g geodetic) PARTITION BY RANGE (ST_Distance(g, 'POINT(0 0)'))",
-    );
-    let printed = db
+    db.run(&format!(
+        "CREATE EXTENSION atoll VERSION '{version}'; {schema}"
+    ));
+    let update = db
         .tool("psql")
         .args(["-Xc", "ALTER EXTENSION atoll UPDATE"])
         .output()
         .unwrap();
-    let printed = String::from_utf8_lossy(&printed.stderr);
+    assert!(update.status.success(), "{update:?}");
+    String::from_utf8_lossy(&update.stderr).replace("public.", "")
+}
+
+#[test]
+fn the_update_from_0_1_0_warns_of_what_depends_on_a_corrected_function() {
+    let printed = warnings_of_update(
+        "0.1.0",
+        "CREATE TABLE t (g geodetic CONSTRAINT sound CHECK (ST_IsValid(g)), area float8 GENERATED ALWAYS AS (ST_Area(g)) STORED);
+         CREATE INDEX touching ON t (area) WHERE g -|- 'POINT(0 0)'; CREATE INDEX fine ON t (ST_NPoints(g));
+         CREATE TABLE parted (g geodetic) PARTITION BY RANGE (ST_Distance(g, 'POINT(0 0)'))",
+    );
     for part in [
         "constraint sound",
         "column area",
         "index touching",
-        "partition key of table public.parted",
+        "partition key of table parted",
         "REINDEX",
     ] {
-        assert!(
-            printed.replace("index public.", "index ").contains(part),
-            "{printed}"
-        );
+        assert!(printed.contains(part), "{printed}");
     }
-    assert_eq!(printed.matches("WARNING").count(), 4, "{printed}");
+    assert!(!printed.contains("fine"), "{printed}");
+}
+
+#[test]
+fn the_update_from_0_2_0_warns_of_what_depends_on_a_corrected_function() {
+    let printed = warnings_of_update(
+        "0.2.0",
+        "CREATE FUNCTION coarse(g geodetic) RETURNS geodetic IMMUTABLE RETURN ST_Simplify(g, 100);
+         CREATE TABLE t (g geodetic CONSTRAINT compact CHECK (ST_MaxDistance(g, g) < 1e6),
+                         label geodetic GENERATED ALWAYS AS (ST_PointOnSurface(g)) STORED);
+         CREATE INDEX widened ON t USING atoll (ST_Buffer(g, 10)); CREATE INDEX indirect ON t USING atoll (coarse(g));
+         CREATE INDEX fine ON t (ST_NPoints(g));
+         CREATE VIEW hulls AS SELECT ST_ConvexHull(g) FROM t; CREATE MATERIALIZED VIEW kept AS TABLE hulls",
+    );
+    let parts = [
+        "constraint compact",
+        "column label",
+        "index widened",
+        "index indirect",
+        "materialized view kept",
+    ];
+    for part in parts {
+        assert!(printed.contains(part), "{printed}");
+    }
+    assert_eq!(printed.matches("WARNING").count(), parts.len(), "{printed}");
 }
 
 #[test]
@@ -101,7 +145,7 @@ fn pg_upgrade_carries_the_companion_and_a_cast_index() {
         return;
     }
     let (old, new) = (Server::start(&[]), Server::start(&[]));
-    let databases = ["0.1.0", env!("CARGO_PKG_VERSION")].map(|version| {
+    let databases = ["0.1.0", "0.2.0", env!("CARGO_PKG_VERSION")].map(|version| {
         let mut db = old.empty_database();
         db.run(&format!(
             "CREATE EXTENSION postgis; CREATE EXTENSION atoll VERSION '{version}'; CREATE EXTENSION atoll_postgis VERSION '{version}';
