@@ -14,7 +14,8 @@ root=$folder/debian/$package
 
 install_into "$root"
 strip --strip-unneeded "$root$pkglibdir/atoll.so"
-install -D -m 644 LICENSE "$root/usr/share/doc/$package/copyright"
+install -d "$root/usr/share/doc/$package"
+{ cat LICENSE; scripts/credits.sh; } >"$root/usr/share/doc/$package/copyright"
 install -d "$root/DEBIAN"
 # dpkg-shlibdeps insists on being in a source package.
 touch "$folder/debian/control"
