@@ -78,6 +78,8 @@ fn gdal_exports_and_draws_a_geodetic_column() {
     db.load_test_data();
     db.run("CREATE EXTENSION atoll_postgis");
     db.psql(&crate::clients::recipe("sql", "places_map"));
+    let registered = "SELECT srid, type FROM geometry_columns WHERE f_table_name = 'places_map'";
+    assert_eq!(db.text(registered), "4326|POINT");
     db.run("SET enable_seqscan = off");
     // What QGIS asks for the part of the map that it shows.
     let shown =

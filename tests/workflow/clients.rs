@@ -91,16 +91,18 @@ fn psql_loads_a_geojson_file() {
 }
 
 #[test]
-fn ogr2ogr_loads_a_projected_shapefile() {
-    for mut db in [Some(support::database()), support::database_with_postgis()]
-        .into_iter()
-        .flatten()
-    {
+fn ogr2ogr_loads_a_projected_shapefile_or_geopackage() {
+    let cases = [".shp", ".gpkg"].into_iter().flat_map(|ending| {
+        let databases = [Some(support::database()), support::database_with_postgis()];
+        databases.into_iter().flatten().map(move |db| (db, ending))
+    });
+    for (mut db, ending) in cases {
         let folder = folder_with(&db, "park.json", PARK);
         let script = format!(
             "ogr2ogr -t_srs EPSG:3857 parcels.shp park.json\nogr2ogr more.shp parcels.shp\n{}",
             recipe("sh", "parcels.shp")
-        );
+        )
+        .replace(".shp", ending);
         output(db.program("sh").current_dir(folder).args(["-ec", &script]));
         assert_eq!(
             db.text("SELECT name, ST_AsText(wkb_geometry, 6) FROM parcels"),
