@@ -1,11 +1,12 @@
 # Each target installs the Debian packages that it lacks. CONTRIBUTING.md has the details.
 #
 #   PG_CONFIG=path  the server to build for; by default the pg_config on PATH
-#   PG=16, PG=18    a private copy of that version instead
+#   PG=16, 17, 18   a private copy of that version instead
+#   NO_FETCH=1      install no package and download nothing but crates; name what is missing
 #   QUICK=1         an incremental build of the library, with debug assertions
 #   QUICK=fast      an incremental build that is optimised, for profiling
 #   ARGS='…'        arguments for the tests, the benchmark, the fuzzer or psql
-export PG_CONFIG PG QUICK DESTDIR
+export PG_CONFIG PG QUICK DESTDIR NO_FETCH
 
 .PHONY: all install uninstall deb stage demo psql test soak sqlsmith valgrind lint fuzz bench test-data clean
 .NOTPARALLEL:

@@ -11,6 +11,7 @@ benchmark() {
 }
 
 fetch_sources() (
+  may_fetch "the benchmark's data"
   need_pip
   need_commands npm npm unzip unzip ogr2ogr gdal-bin
   say "fetching 190 MB of data into $ATOLL_BENCH"

@@ -22,6 +22,11 @@ make_own_folder() {
   [ -O "$1" ] || die "$1 belongs to another user; name another folder in ${2:-ATOLL_WORK}"
 }
 
+# Stops under NO_FETCH, naming what would have been installed or downloaded.
+may_fetch() {
+  [ -z "${NO_FETCH:-}" ] || die "NO_FETCH is set, and this is missing: $*"
+}
+
 as_root() {
   if is_root; then "$@"; else sudo "$@"; fi
 }
@@ -44,6 +49,7 @@ is_installed() {
 }
 
 install_packages() {
+  may_fetch "Debian's $*"
   have apt-get || die "please install your system's equivalent of these Debian packages: $*"
   is_root || have sudo || die "please have root run: apt-get install $*"
   say "installing Debian packages: $*"
@@ -82,6 +88,7 @@ need_pip() {
 
 # Debian has one version of PostgreSQL. conda-forge has the others, with their headers.
 install_conda_server() {
+  may_fetch "PostgreSQL $PG; name an installed one in PG_CONFIG instead"
   have micromamba || die "PG=$PG needs micromamba; or name a server of that version in PG_CONFIG"
   micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge \
     "postgresql=$PG" >&2
@@ -127,12 +134,11 @@ is_debians_server() { [ "$bindir" = "/usr/lib/postgresql/$major/bin" ]; }
 
 need_build_tools() {
   have cargo || die "please install Rust 1.95 or newer, for instance with rustup"
-  need_commands cc build-essential
-  if is_debians_server; then
-    need_packages "postgresql-$major" "postgresql-server-dev-$major" libclang-dev
-  elif [ -z "${LIBCLANG_PATH:-}" ]; then
-    need_packages libclang-dev
-  fi
+  local packages=()
+  have cc || packages+=(build-essential)
+  if is_debians_server; then packages+=("postgresql-$major" "postgresql-server-dev-$major"); fi
+  [ -n "${LIBCLANG_PATH:-}" ] || packages+=(libclang-dev)
+  [ ${#packages[@]} = 0 ] || need_packages "${packages[@]}"
 }
 
 # PostGIS can only be added to Debian's own server.

@@ -8,6 +8,7 @@ make_own_folder "$work"
 (
   flock 9
   if [ ! -e "$environment/complete" ]; then
+    may_fetch "the Python packages of $requirements"
     python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
     say "installing the Python packages of $requirements into $environment"
     python3 -m venv --clear "$environment"

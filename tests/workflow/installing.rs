@@ -90,6 +90,22 @@ fn the_debian_package_runs_the_readmes_first_query() {
         "{needs}"
     );
     output(dpkg("--extract").arg(bare.root()));
+    let docs = bare.root().join("usr/share/doc");
+    let credits = output(
+        Command::new("sh")
+            .args(["-c", "cat */copyright"])
+            .current_dir(docs),
+    );
+    for part in [
+        "==== pgrx ",
+        "==== geo ",
+        "==== rstar ",
+        "==== libm ",
+        "Apache License",
+    ] {
+        assert!(credits.contains(part), "{part}");
+    }
+    assert!(!credits.contains("==== postgres "));
     bare.runs_the_readmes_first_query();
 }
 
@@ -120,4 +136,27 @@ fn make_install_runs_the_readmes_first_query() {
         make(&repository(""), &["install", &bare.destination()]);
     }
     bare.runs_the_readmes_first_query();
+}
+
+#[test]
+fn no_fetch_names_what_is_missing_and_installs_nothing() {
+    for (step, named) in [
+        (
+            "need_commands absent-one its-package absent-two another",
+            "its-package another",
+        ),
+        ("PG=17 install_conda_server absent", "PostgreSQL 17"),
+    ] {
+        let script = format!(
+            "source scripts/lib.sh; as_root() {{ exit 9; }}; micromamba() {{ exit 9; }}; {step}"
+        );
+        let mut bash = Command::new("bash");
+        bash.args(["-c", &script]).current_dir(repository(""));
+        let outcome = bash.env("NO_FETCH", "1").output().unwrap();
+        assert_eq!(outcome.status.code(), Some(1));
+        assert!(
+            String::from_utf8_lossy(&outcome.stderr).contains(named),
+            "{outcome:?}"
+        );
+    }
 }
