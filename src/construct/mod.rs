@@ -17,7 +17,7 @@ mod sketch;
 mod wide_hull;
 
 pub use bounds::Extent;
-pub use buffer::{Cap, Style, buffer};
+pub use buffer::{Cap, Join, Side, Style, buffer};
 pub use cluster::clusters;
 pub use flat::flatten;
 pub use hull::convex_hull;

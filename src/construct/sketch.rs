@@ -61,19 +61,32 @@ impl Sketch {
         holds_reference: bool,
         vertices: impl IntoIterator<Item = LonLat>,
     ) -> &mut Thread {
-        let start = self.vertices.len();
         let mut last = None;
-        for (step, vertex) in vertices.into_iter().enumerate() {
+        let is_new = |vertex: &LonLat| {
+            let is_new = !last.is_some_and(|last| is_same_place(last, *vertex));
+            last = if is_new { Some(*vertex) } else { last };
+            is_new
+        };
+        let checked = vertices.into_iter().enumerate().map(|(step, vertex)| {
             crate::interrupt::check_at(step);
-            if !last.is_some_and(|last| is_same_place(last, vertex)) {
-                let [lon, lat] = [vertex.lon, vertex.lat].map(f64::to_le_bytes);
-                memory::push(
-                    &mut self.vertices,
-                    std::array::from_fn(|i| if i < 8 { lon[i] } else { lat[i - 8] }),
-                );
-                last = Some(vertex);
-            }
-        }
+            vertex
+        });
+        self.add_distinct(role, holds_reference, checked.filter(is_new))
+    }
+
+    /// [`Self::add`], for vertices of which none is to be dropped as a repeat.
+    pub fn add_distinct(
+        &mut self,
+        role: Role,
+        holds_reference: bool,
+        vertices: impl IntoIterator<Item = LonLat>,
+    ) -> &mut Thread {
+        let start = self.vertices.len();
+        vertices.into_iter().for_each(|vertex| {
+            crate::interrupt::check_at(self.vertices.len());
+            let bits = u128::from(vertex.lon.to_bits()) | u128::from(vertex.lat.to_bits()) << 64;
+            memory::push(&mut self.vertices, bits.to_le_bytes());
+        });
         if self.vertices.len() == start + 1 {
             self.vertices.push(self.vertices[start]);
         }
@@ -119,6 +132,7 @@ impl Sketch {
         owner: u8,
     ) {
         for thread in threads {
+            crate::interrupt::check_at(self.threads.len());
             let start = self.vertices.len();
             memory::reserve(&mut self.vertices, thread.vertices.len());
             self.vertices
@@ -143,6 +157,10 @@ impl Sketch {
         let mut kept = Self::default();
         kept.add_threads(self, self.threads.iter().filter(|thread| keep(thread)), 0);
         kept
+    }
+
+    pub fn reserve(&mut self, vertices: usize) {
+        memory::reserve(&mut self.vertices, vertices);
     }
 
     pub fn vertex_count(&self) -> usize {

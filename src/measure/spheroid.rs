@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use geographiclib_rs::{Geodesic, InverseGeodesic};
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use crate::memory;
 use crate::sphere::{LonLat, Vec3, sin_cos_degrees};
@@ -123,6 +123,25 @@ pub fn headings(from: Vec3, to: Vec3) -> (f64, [Vec3; 2]) {
     (metres, [(from, leaving), (to, arriving)].map(direction))
 }
 
+/// Where a geodesic ends that sets out along `way`, a vector in space as long as it is in metres.
+/// The error is under a millimetre, and under a ten-millionth of the length.
+#[inline]
+pub fn displaced(at: LonLat, unit: Vec3, way: Vec3) -> LonLat {
+    let squared = way.norm_squared();
+    if squared > 1e8 {
+        let [east, north] = compass(at);
+        let azimuth = libm::atan2(way.dot(east), way.dot(north)).to_degrees();
+        let (lat, lon): (f64, f64) = WGS84.direct(at.lat, at.lon, azimuth, squared.sqrt());
+        return LonLat::new(lon, lat);
+    }
+    // A short one is an arc of the circle that bends as the ground does in that direction.
+    let stretch = 1.0 / (1.0 - ECCENTRICITY_SQUARED);
+    let across = (1.0 - ECCENTRICITY_SQUARED * unit.z * unit.z).sqrt() / SEMI_MAJOR_AXIS;
+    let drop = (squared + (stretch - 1.0) * way.z * way.z) * across / 2.0;
+    let end = in_space(unit) + (way * (1.0 - drop * across / 3.0) - unit * drop);
+    LonLat::of(Vec3::new(end.x, end.y, end.z * stretch))
+}
+
 /// Square metres for each steradian, where the sine of the latitude is `z`.
 #[inline]
 pub fn area_scale(z: f64) -> f64 {
@@ -190,6 +209,20 @@ pub fn area_excess(a: Vec3, b: Vec3) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_short_step_ends_where_its_geodesic_does() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..5000 {
+            let at = LonLat::new(360.0 * random.f64() - 180.0, 180.0 * random.f64() - 90.0);
+            let (azimuth, metres) = (360.0 * random.f64(), 12_000.0 * random.f64());
+            let ((sin, cos), [east, north]) = (sin_cos_degrees(azimuth), compass(at));
+            let end = displaced(at, at.unit(), (east * sin + north * cos) * metres);
+            let (lat, lon): (f64, f64) = WGS84.direct(at.lat, at.lon, azimuth, metres);
+            let error = metres_between(end, LonLat::new(lon, lat));
+            assert!(error < 1e-7 * metres, "{error} m in {metres} m from {at:?}");
+        }
+    }
 
     #[test]
     fn a_short_way_is_as_long_as_its_geodesic() {

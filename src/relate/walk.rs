@@ -1,4 +1,4 @@
-//! The one walk along an edge, which relations, validity, locating and overlay all read.
+//! The one walk along an edge, which relations, validity and locating all read.
 //!
 //! It cuts the edge at each *station*, where other edges meet it, and says of each station and of
 //! each *stretch* between two what every shape is there and on either side. It is exact: no
@@ -155,21 +155,5 @@ impl Walk<'_, 1> {
                 }
             },
         );
-    }
-
-    /// The polygons that hold the left of the first stretch of `arc`.
-    pub fn polygons_on_left(&mut self, arc: Arc) -> Vec<u32> {
-        let [shape] = self.shapes;
-        let mut polygons = None;
-        self.contacts[0].clear();
-        shape.edges_meeting(
-            Arc::new(arc.from, arc.from),
-            |_| true,
-            &mut self.contacts[0],
-        );
-        self.along(arc, [shape.rings_around(arc.from)], |_, [trace]| {
-            polygons.get_or_insert_with(|| trace.rings_on_left().polygons().collect());
-        });
-        polygons.unwrap_or_default()
     }
 }

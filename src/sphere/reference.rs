@@ -54,6 +54,16 @@ pub fn crosses_way_to_reference(a: Ray, b: Ray, point: Ray) -> bool {
     turn(a, point) * turn(point, b) >= 0.0 && crosses_meridian_ahead(a, b, point)
 }
 
+/// What the edge adds to how much more often its ring winds around the reference point than
+/// around `point`, anticlockwise.
+#[inline]
+pub fn winding_to_reference(a: Ray, b: Ray, point: Ray) -> i32 {
+    match crosses_way_to_reference(a, b, point) {
+        true => heading(a, b) as i32,
+        false => 0,
+    }
+}
+
 fn crosses_meridian_ahead(a: Ray, b: Ray, point: Ray) -> bool {
     let toward = heading(a, point);
     toward != Sign::Zero

@@ -22,7 +22,7 @@ const OPERATIONS: [Operation; 4] = [
 ];
 const MICROMETRE: f64 = 1e-6 / EARTH_RADIUS;
 
-fn text(value: &Value) -> String {
+pub fn text(value: &Value) -> String {
     format!(
         "{:.3000}",
         to_wkt(&value.view(), Dialect::Extended, 32).unwrap()
@@ -30,13 +30,13 @@ fn text(value: &Value) -> String {
 }
 
 /// The shape of a result, which must be valid.
-fn valid(result: &Value, context: &str) -> Shape {
+pub fn valid(result: &Value, context: &str) -> Shape {
     let flaw = relate::first_flaw(result.view()).unwrap();
     assert!(flaw.is_none(), "{flaw:?} in {}\n{context}", text(result));
     Shape::new(result.view()).unwrap()
 }
 
-fn holds(shape: &Shape, place: LonLat) -> bool {
+pub fn holds(shape: &Shape, place: LonLat) -> bool {
     shape.locate(place.ray()) != Location::Exterior
 }
 

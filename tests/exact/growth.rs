@@ -42,7 +42,7 @@ fn circle(center: LonLat, degrees: f64, corners: usize) -> String {
 }
 
 /// Long slanting teeth, whose boxes all overlap.
-fn comb(teeth: usize) -> String {
+pub fn comb(teeth: usize) -> String {
     let tips = (0..=2 * teeth).map(|step| {
         let (along, up) = (10.0 * step as f64 / (2 * teeth) as f64, (step % 2) as f64);
         LonLat::new(along + 20.0 * up, 20.0 * up)

@@ -5,9 +5,11 @@
 mod kit;
 
 mod borders;
+mod buffers;
 mod cache;
 mod constructions;
 mod distances;
+mod flat_maps;
 mod growth;
 mod invalid_shapes;
 mod known_cases;
@@ -19,6 +21,7 @@ mod near_misses;
 mod near_ties;
 mod oriented;
 mod outlines;
+mod overlay_growth;
 mod scans;
 mod sine_bits;
 mod valid_shapes;

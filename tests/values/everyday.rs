@@ -135,7 +135,7 @@ fn closed_forms_hold_at_a_pole_and_across_the_180th_meridian() {
             "geodetic_flat_wkb('LINESTRING(0 50,90 50)', 1e-300), ST_Buffer('POINT(0 0)', 1, 100000000)",
             "54000",
         ),
-        ("ST_Buffer('POINT(0 0)', 1, 'join=mitre')", "22023"),
+        ("ST_Buffer('POINT(0 0)', 1, 'join=dovetail')", "22023"),
         ("ST_LineSubstring('POINT(0 0)', 0, 1)", "22023"),
         ("geodetic_tile(2, 4, 0)", "22023"),
     ] {

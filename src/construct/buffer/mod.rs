@@ -1,101 +1,73 @@
-//! Buffers: the union of a strip beside each edge and a wedge at each corner.
+//! Buffers: what a shape's offset curves wind around. `README.md` beside this file gives the method.
 //!
 //! Every offset vertex is at the distance on the spheroid, so the error is that of the chords
-//! between them: 0.48% inward with eight to a quarter circle, and under 0.1% outward.
-//!
-//! Along a coast nearly all strips are buried in others. Those are left out, and a few rough discs
-//! fill in for them.
+//! between them: 0.48% inward with eight to a quarter circle, and under 0.15% outward.
 
-use geo::{Destination, Geodesic, Point};
-use rustc_hash::FxHashSet;
+mod chain;
+mod offset;
+mod style;
 
-use super::overlay::{Operation, dissolve, overlay};
+use self::chain::{Chain, Post, winding_of};
+use self::offset::{Curves, Shortcuts};
+pub use self::style::{Cap, Join, Side, Style};
+use super::overlay::{self, Fill, dissolve, dissolve_by_halves};
 use super::sketch::{Sketch, Thread};
 use crate::error::Result;
 use crate::geometry::builder::invalid;
 use crate::geometry::{Geometry, Kind, Role, Value, limits};
-use crate::interrupt;
-use crate::measure::spheroid::{RADII, compass, motion};
-use crate::shape::Shape;
-use crate::sphere::{Arc, Box3, Extent, LonLat, Vec3, chord_of_angle};
+use crate::measure::spheroid::RADII;
+use crate::{interrupt, memory};
 
 /// Farther out the offsets of an edge would cross, so a wider buffer is a buffer of a buffer.
 const LONGEST_STEP: f64 = 5_000_000.0;
 const FARTHEST: f64 = 20_004_000.0;
-/// Radians of an edge for each offset vertex.
-const STRIP_STEP: f64 = 0.05;
+/// Metres. Snapping would undo a narrower buffer.
+const NARROWEST: f64 = 2e-8;
+/// Metres of the distance for each chord beyond the usual eight. Snapping would merge more of them.
+const FINEST_CHORD: f64 = 1e-6;
+/// The edges of a chain that are buffered together, where the whole of it is too tangled.
+const SECTION: usize = 24;
 
-// These are shares of the distance. A rough disc covers each place that is within `DEPTH` of a
-// short edge with an end in the disc's cube of the grid.
-const SHORT_EDGE: f64 = 0.06;
-const GRID: f64 = 0.22;
-const DEPTH: f64 = 0.52;
-const DISC: f64 = 0.99;
-const DISC_CORNERS: u32 = 12;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cap {
-    Round,
-    Flat,
-    Square,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Style {
-    pub quad_segs: i32,
-    pub cap: Cap,
-}
-
-impl Style {
-    pub const DEFAULT: Self = Self {
-        quad_segs: 8,
-        cap: Cap::Round,
-    };
-
-    /// Reads PostGIS's text, such as `quad_segs=4 endcap=flat`.
-    pub fn parse(text: &str) -> Result<Self> {
-        text.split_ascii_whitespace().try_fold(Self::DEFAULT, |style, word| {
-            Ok(match word.to_ascii_lowercase().split_once('=') {
-                Some(("quad_segs", count)) if let Ok(quad_segs) = count.parse() => Self { quad_segs, ..style },
-                Some(("endcap", "round")) => Self { cap: Cap::Round, ..style },
-                Some(("endcap", "flat" | "butt")) => Self { cap: Cap::Flat, ..style },
-                Some(("endcap", "square")) => Self { cap: Cap::Square, ..style },
-                Some(("join", "round") | ("side", "both")) => style,
-                _ => {
-                    let shown: String = word.chars().take(40).collect();
-                    return Err(invalid(format!("buffer style {shown:?} is not supported"))
-                        .with_hint("The styles are quad_segs=N, endcap=round, flat or square, join=round and side=both."));
-                }
-            })
-        })
-    }
-}
-
-pub fn buffer(value: Geometry, metres: f64, style: Style) -> Result<Value> {
+pub fn buffer(value: Geometry, metres: f64, mut style: Style) -> Result<Value> {
     if metres.is_nan() {
         return Err(invalid("a buffer cannot have the distance NaN")
             .with_hint("Give a distance in metres."));
     }
-    let mut style = Style {
-        quad_segs: style.quad_segs.max(1),
-        ..style
+    limits::check_size(4 * style.quad_segs.max(1) as usize, 0)?;
+    style.quad_segs = style
+        .quad_segs
+        .clamp(1, ((metres.abs() / FINEST_CHORD) as i32).max(8));
+    // As in PostGIS, the right is the left at a negative distance, and an area's left is its outside.
+    let metres = if style.side == Side::Right {
+        -metres
+    } else {
+        metres
     };
-    limits::check_size(4 * style.quad_segs as usize, 0)?;
     let mut sketch = Sketch::of(value)?;
+    let is_one_sided = style.side != Side::Both;
     // Lines stay as they are: cut at their crossings, they would have more ends.
-    let lines = sketch.only(|thread| metres > 0.0 && thread.role == Role::Line);
-    sketch = dissolve(sketch.only(|thread| thread.role.is_ring()))?;
-    sketch.append(&lines, 0);
+    let lines = sketch.only(|thread| thread.role == Role::Line);
+    if is_one_sided && metres.abs() > LONGEST_STEP && !lines.threads.is_empty() {
+        return Err(
+            invalid("a buffer on one side of a line cannot be wider than 5000 km")
+                .with_hint("Give a smaller distance, or side=both."),
+        );
+    }
+    if value.dimension() == Some(2) {
+        sketch = dissolve(sketch.only(|thread| thread.role.is_ring()))?;
+        sketch.append(&lines, 0);
+    }
     let total = metres.abs().min(1.1 * FARTHEST);
-    let steps = (total / LONGEST_STEP).ceil();
+    let steps = if total < NARROWEST {
+        0.0
+    } else {
+        (total / LONGEST_STEP).ceil()
+    };
     for _ in 0..steps as u32 {
+        let band = Band::new(total / steps, style);
         sketch = match metres > 0.0 {
-            true => grow(&sketch, total / steps, style)?,
-            false => shrink(
-                sketch.only(|thread| thread.role.is_ring()),
-                total / steps,
-                style,
-            )?,
+            true => band.grow(&sketch)?,
+            false => band.shrink(&sketch)?,
         };
         style.cap = Cap::Round;
     }
@@ -104,285 +76,277 @@ pub fn buffer(value: Geometry, metres: f64, style: Style) -> Result<Value> {
         .to_value(value.srid(), Kind::Polygon)
 }
 
-fn is_globe(sketch: &Sketch, ring: &Thread) -> bool {
-    ring.role == Role::Shell
-        && sketch
-            .coordinates(ring)
-            .iter()
-            .all(|vertex| vertex.lon.abs() == 180.0 || vertex.lat.abs() == 90.0)
+/// What is to be offset to its right.
+enum Source {
+    Point(Post),
+    Line(Chain),
+    Ring(Chain, Shortcuts),
+    /// A closed line, both ways round.
+    Loop(Chain),
 }
 
-fn grow(sketch: &Sketch, metres: f64, style: Style) -> Result<Sketch> {
-    let is_filled = |thread: &Thread| {
-        let mut extent = Extent::default();
-        sketch
-            .coordinates(thread)
-            .iter()
-            .for_each(|vertex| extent.add(vertex.unit()));
-        let is_small_side = !thread.holds_reference && extent.hull_bounds().max[2] < 1.0;
-        is_small_side && extent.diagonal_squared().sqrt() * RADII[1] < 1.5 * metres
-    };
-    let kept = sketch.only(|thread| thread.role != Role::Hole || !is_filled(thread));
-    let mut all = dissolve(Band::around(&kept, metres, style, Side::Right)?)?;
-    all.add_threads(
-        &kept,
-        kept.threads.iter().filter(|thread| thread.role.is_ring()),
-        0,
-    );
-    dissolve(all)
-}
-
-fn shrink(mut sketch: Sketch, metres: f64, style: Style) -> Result<Sketch> {
-    let band = dissolve(Band::around(
-        &sketch,
-        metres,
-        Style {
-            cap: Cap::Round,
-            ..style
-        },
-        Side::Left,
-    )?)?;
-    sketch.append(&band, 1);
-    overlay(sketch, Operation::Difference, &Box3::WHOLE)
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Left,
-    Right,
-}
-
-/// A place on a path, and the azimuth to the right of the path there.
-#[derive(Clone, Copy)]
-struct Post {
-    at: LonLat,
-    unit: Vec3,
-    right: Vec3,
-    azimuth: f64,
-}
-
-impl Post {
-    fn new(at: LonLat, normal: Vec3) -> Self {
-        let unit = at.unit();
-        let (way, [east, north]) = (motion(unit, normal.cross(unit)), compass(at));
-        Self {
-            at,
-            unit,
-            right: -normal,
-            azimuth: libm::atan2(way.dot(east), way.dot(north)).to_degrees() + 90.0,
-        }
-    }
-}
-
-/// The pieces of a buffer.
+/// One step of a buffer.
 struct Band {
-    pieces: Sketch,
     metres: f64,
     style: Style,
-    /// The edges that may bury a piece, if there are enough of them to matter.
-    shape: Option<Shape>,
-    discs: FxHashSet<[i64; 3]>,
+    sources: Vec<Source>,
+    /// How often the sources' rings wind around the reference point.
+    winding: i32,
+    /// Whether the rings have been turned round, to buffer what lies outside them.
+    is_inside_out: bool,
 }
 
 impl Band {
-    /// On one side of each ring, and all round each line.
-    fn around(sketch: &Sketch, metres: f64, style: Style, side: Side) -> Result<Sketch> {
-        let may_bury = sketch.vertex_count() > 64
-            && style.cap == Cap::Round
-            && style.quad_segs >= 8
-            && metres > 1e-3;
-        let mut band = Self {
-            pieces: Sketch::default(),
+    fn new(metres: f64, style: Style) -> Self {
+        Self {
             metres,
             style,
-            shape: may_bury.then(|| sketch.shape(None)),
-            discs: FxHashSet::default(),
-        };
-        for thread in sketch
+            sources: Vec::new(),
+            winding: 0,
+            is_inside_out: false,
+        }
+    }
+
+    fn grow(mut self, sketch: &Sketch) -> Result<Sketch> {
+        self.add_rings(sketch);
+        self.add_lines(sketch, self.style.side != Side::Both);
+        self.add_points(sketch);
+        self.resolve()
+    }
+
+    /// A line has nothing to shrink, but a buffer on one side of it changes sides.
+    fn shrink(mut self, sketch: &Sketch) -> Result<Sketch> {
+        let mut lines = Self::new(self.metres, self.style);
+        if self.style.side != Side::Both {
+            lines.add_lines(sketch, false);
+        }
+        self.is_inside_out = true;
+        self.add_rings(sketch);
+        let mut shrunk = self.resolve()?;
+        if lines.sources.is_empty() {
+            return Ok(shrunk);
+        }
+        shrunk.append(&lines.resolve()?, 0);
+        dissolve(shrunk)
+    }
+
+    fn curves(&self) -> Curves {
+        Curves::new(self.metres, self.style)
+    }
+
+    fn add_points(&mut self, sketch: &Sketch) {
+        let points = sketch
             .threads
             .iter()
-            .filter(|thread| !is_globe(sketch, thread))
-        {
-            let mut path: Vec<LonLat> = sketch.coordinates(thread).iter().collect();
-            if sketch.is_point(thread) {
-                band.add_point(path[0])?;
-            } else if thread.role == Role::Line {
-                // There and back, with the ends as the sharpest of corners.
-                let is_loop = path[0].ray() == path[path.len() - 1].ray();
-                let tips = [0, path.len() - 1];
-                path.extend(sketch.coordinates(thread).iter().rev().skip(1));
-                band.add_ring(&path, &tips, if is_loop { Cap::Round } else { style.cap })?;
-            } else {
-                if side == Side::Left {
-                    path.reverse();
-                }
-                band.add_ring(&path, &[], Cap::Round)?;
-            }
-        }
-        Ok(band.pieces)
-    }
-
-    fn away(at: LonLat, azimuth: f64, metres: f64) -> LonLat {
-        let to = Geodesic.destination(Point::new(at.lon, at.lat), azimuth, metres);
-        LonLat::new(to.x(), to.y())
-    }
-
-    fn offset(&self, post: Post) -> LonLat {
-        Self::away(post.at, post.azimuth, self.metres)
-    }
-
-    fn add_disc(&mut self, center: LonLat, metres: f64, corners: u32, first: f64) -> Result<()> {
-        let corner = |step| {
-            Self::away(
-                center,
-                first - 360.0 * f64::from(step) / f64::from(corners),
-                metres,
-            )
-        };
-        self.pieces
-            .add_polygon(&(0..corners).map(corner).collect::<Vec<_>>())
-    }
-
-    fn add_point(&mut self, at: LonLat) -> Result<()> {
-        match self.style.cap {
-            Cap::Round => self.add_disc(at, self.metres, 4 * self.style.quad_segs as u32, 90.0),
-            Cap::Square => self.add_disc(at, self.metres * std::f64::consts::SQRT_2, 4, 45.0),
-            Cap::Flat => Ok(()),
-        }
-    }
-
-    /// The pieces on the right of a closed path. At the vertices in `tips` it turns right round.
-    fn add_ring(&mut self, path: &[LonLat], tips: &[usize], cap: Cap) -> Result<()> {
-        let arc = |edge: usize| Arc::new(path[edge].ray(), path[edge + 1].ray());
-        let normal = |edge: usize| arc(edge).normal().unwrap_or(Vec3::NORTH);
-        let last = path.len() - 2;
-        let mut arrival = Post::new(path[0], normal(last));
-        for edge in 0..=last {
+            .filter(|thread| sketch.is_point(thread));
+        let mut seen = rustc_hash::FxHashSet::default();
+        for point in points.filter(|thread| thread.role == Role::Line) {
             interrupt::check();
-            let normal = normal(edge);
-            let (start, end) = (
-                Post::new(path[edge], normal),
-                Post::new(path[if edge == last { 0 } else { edge + 1 }], normal),
-            );
-            let before = arc(if edge == 0 { last } else { edge - 1 });
-            let turn = (arrival.azimuth - start.azimuth).rem_euclid(360.0);
-            match (tips.contains(&edge), cap) {
-                (true, Cap::Flat) => {}
-                (true, Cap::Square) => self.add_square_end(arrival, start)?,
-                _ if before.from == arc(edge).to => self.add_wedge(arrival, start, 180.0)?,
-                // A turn to the left opens a gap on the right. Rounding may hide which way a sharp one goes.
-                _ if turn > 0.0 && turn < 180.001 => self.add_wedge(arrival, start, turn)?,
-                _ => {}
+            let post = Post::new(sketch.vertex(point.vertices.start));
+            if seen.try_reserve(1).is_err() {
+                interrupt::fail(memory::exhausted());
             }
-            self.add_strip(start, end, normal)?;
-            arrival = end;
+            if seen.insert(post.ray.bits()) {
+                memory::push(&mut self.sources, Source::Point(post));
+            }
+        }
+    }
+
+    fn add_lines(&mut self, sketch: &Sketch, is_reversed: bool) {
+        let radians = self.metres / RADII[1];
+        let is_line = |thread: &&Thread| thread.role == Role::Line && !sketch.is_point(thread);
+        for thread in sketch.threads.iter().filter(is_line) {
+            let mut line = Chain::new(sketch.coordinates(thread));
+            is_reversed.then(|| line.reverse());
+            line.drop_repeats(radians);
+            let is_closed = line.is_closed();
+            if !is_closed && self.line_cap() != Cap::Round {
+                for _ in 0..2 {
+                    line.straighten_end(radians);
+                    line.reverse();
+                }
+            }
+            let source = if is_closed {
+                Source::Loop(line)
+            } else {
+                Source::Line(line)
+            };
+            memory::push(&mut self.sources, source);
+        }
+    }
+
+    /// The rings must be a valid area's, which lies on their left.
+    fn add_rings(&mut self, sketch: &Sketch) {
+        let curves = self.curves();
+        let is_globe = |ring: &Thread| {
+            let mut vertices = sketch.coordinates(ring).iter();
+            vertices.all(|vertex| vertex.lon.abs() == 180.0 || vertex.lat.abs() == 90.0)
+        };
+        self.winding = i32::from(holds_reference(sketch) != self.is_inside_out);
+        let rings = sketch.threads.iter().filter(|thread| thread.role.is_ring());
+        for thread in rings.filter(|ring| !is_globe(ring)) {
+            let mut ring = Chain::new(sketch.coordinates(thread));
+            self.is_inside_out.then(|| ring.reverse());
+            let size = 2.0 * libm::asin((ring.size() / 2.0).min(1.0));
+            let mut shortcuts = Shortcuts::All([None; 2]);
+            if size < 3.0 * curves.radians() {
+                let rays = memory::collect(ring.posts.iter().map(|post| post.ray));
+                let winding = winding_of(&rays, rays[0]) - ring.gain;
+                let is_left_held =
+                    thread.holds_reference ^ (thread.role == Role::Hole) ^ self.is_inside_out;
+                // Whether the area is on its outside, and the buffer within it.
+                let is_void = i32::from(is_left_held) - winding == 1;
+                if is_void && size < 1.9 * self.metres / RADII[1] {
+                    self.winding -= winding;
+                    continue;
+                }
+                if is_void || size > 1.5 {
+                    shortcuts = Shortcuts::Kites;
+                }
+            }
+            curves.bridge(&mut ring, 1);
+            self.winding += ring.gain;
+            memory::push(&mut self.sources, Source::Ring(ring, shortcuts));
+        }
+    }
+
+    fn line_cap(&self) -> Cap {
+        match self.style.side {
+            Side::Both => self.style.cap,
+            _ => Cap::Flat,
+        }
+    }
+
+    /// The width on a line's left, as a share of that on its right.
+    fn line_left(&self) -> f64 {
+        f64::from(self.style.side == Side::Both)
+    }
+
+    fn resolve(self) -> Result<Sketch> {
+        let mut curves = self.curves();
+        let is_round = self.style.join == Join::Round && self.style.side == Side::Both;
+        for source in &self.sources {
+            match source {
+                Source::Point(post) => curves.add_point(*post)?,
+                Source::Line(line) => {
+                    curves.add_line(line.clone(), [self.line_cap(); 2], self.line_left())?
+                }
+                Source::Ring(ring, shortcuts) => curves.add_ring(&ring.posts, *shortcuts)?,
+                Source::Loop(line) if is_round => {
+                    curves.add_line(line.clone(), [Cap::Round; 2], 1.0)?
+                }
+                Source::Loop(line) => {
+                    curves.add_ring(&line.posts, Shortcuts::Kites)?;
+                    let back = memory::collect(line.posts.iter().rev().copied());
+                    match self.style.side {
+                        Side::Both => curves.add_ring(&back, Shortcuts::Kites)?,
+                        _ => curves.add_plain(&back),
+                    }
+                }
+            }
+        }
+        let whole = overlay::fill_unless_tangled(&curves.rings, self.fill(curves.winding))?;
+        drop(curves);
+        whole.map_or_else(|| self.resolve_by_sections(), Ok)
+    }
+
+    fn fill(&self, more_winding: i32) -> Fill {
+        Fill::Winding {
+            at_reference: self.winding + more_winding,
+            is_inside: match self.is_inside_out {
+                false => |winding| winding > 0,
+                true => |winding| winding <= 0,
+            },
+        }
+    }
+
+    /// Where curves overlap many deep, nearly all of their crossings are buried. Buffering short
+    /// sections, and uniting neighbours first, never computes those.
+    fn resolve_by_sections(&self) -> Result<Sketch> {
+        let (mut pieces, mut all) = (Sketch::default(), self.curves());
+        for source in &self.sources {
+            let (chain, left, cap) = match source {
+                Source::Point(post) => {
+                    self.add_piece(&mut pieces, |curves| curves.add_point(*post))?;
+                    continue;
+                }
+                Source::Line(line) => (line, self.line_left(), Some(self.line_cap())),
+                Source::Loop(line) => (line, self.line_left(), None),
+                Source::Ring(ring, _) => {
+                    all.add_plain(&ring.posts);
+                    // Some overlap leaves no crack. Much could stick out of a thin area's bevels.
+                    let left = if self.style.join == Join::Round {
+                        1.0
+                    } else {
+                        1e-3
+                    };
+                    (ring, left, None)
+                }
+            };
+            self.add_sections(&mut pieces, chain, left, cap)?;
+        }
+        let band = dissolve_by_halves(pieces)?.only(|thread| thread.role.is_ring());
+        if all.rings.threads.is_empty() && self.winding == 0 && !self.is_inside_out {
+            return Ok(band);
+        }
+        all.rings.append(&band, 0);
+        overlay::fill(&all.rings, self.fill(holds_reference(&band).into()))
+    }
+
+    /// Each section shares an edge with the next. A closed chain has no `cap`.
+    fn add_sections(
+        &self,
+        pieces: &mut Sketch,
+        chain: &Chain,
+        left: f64,
+        cap: Option<Cap>,
+    ) -> Result<()> {
+        let closing = cap.is_none().then_some(&chain.posts[1]);
+        let posts = memory::collect(chain.posts.iter().chain(closing).copied());
+        let (last, radians) = (posts.len() - 1, self.curves().radians());
+        let cap_at = |at: usize| {
+            let is_near = |end: usize| posts[end].chord_to(&posts[at]) < 2.0 * radians;
+            let would_stick_out =
+                cap.is_some_and(|cap| cap != Cap::Round) && (is_near(0) || is_near(last));
+            match cap {
+                Some(cap) if at == 0 || at == last => cap,
+                _ if would_stick_out || self.style.join != Join::Round || left < 1.0 => Cap::Flat,
+                _ => Cap::Round,
+            }
+        };
+        for first in (0..(last - 1).max(1)).step_by(SECTION) {
+            let end = last.min(first + SECTION + 1);
+            let section = Chain {
+                posts: posts[first..=end].to_vec(),
+                gain: 0,
+            };
+            self.add_piece(pieces, |curves| {
+                curves.add_line(section, [cap_at(first), cap_at(end)], left)
+            })?;
         }
         Ok(())
     }
 
-    fn add_square_end(&mut self, from: Post, to: Post) -> Result<()> {
-        let corner = |azimuth| Self::away(from.at, azimuth, self.metres * std::f64::consts::SQRT_2);
-        let corners = [
-            from.at,
-            self.offset(from),
-            corner(from.azimuth - 45.0),
-            corner(to.azimuth + 45.0),
-            self.offset(to),
-        ];
-        self.pieces.add_polygon(&corners)
-    }
-
-    fn add_wedge(&mut self, from: Post, to: Post, turn: f64) -> Result<()> {
-        let toward = |share: f64| {
-            let (sin, cos) = libm::sincos(turn.to_radians() * share);
-            (
-                from.unit,
-                from.right * cos + from.unit.cross(from.right) * sin,
-            )
-        };
-        if self.is_buried(&toward, turn.to_radians() * self.depth(), [0.0, 1.0]) {
-            return self.fill_in(from);
-        }
-        let steps = (turn / 90.0 * f64::from(self.style.quad_segs) - 1e-9)
-            .ceil()
-            .max(1.0);
-        let between = (1..steps as u32).map(|step| {
-            Self::away(
-                from.at,
-                from.azimuth - turn * f64::from(step) / steps,
-                self.metres,
-            )
-        });
-        let corners: Vec<_> = [from.at, self.offset(from)]
-            .into_iter()
-            .chain(between)
-            .chain([self.offset(to)])
-            .collect();
-        self.pieces.add_polygon(&corners)
-    }
-
-    fn add_strip(&mut self, start: Post, end: Post, normal: Vec3) -> Result<()> {
-        let (angle, ahead) = (start.unit.angle_to(end.unit), normal.cross(start.unit));
-        let along = |share: f64| {
-            let (sin, cos) = libm::sincos(angle * share);
-            start.unit * cos + ahead * sin
-        };
-        if angle * RADII[1] < SHORT_EDGE * self.metres
-            && self.is_buried(&|share| (along(share), -normal), angle, [0.0, 1.0])
-        {
-            return self.fill_in(start).and_then(|()| self.fill_in(end));
-        }
-        let steps = (angle / STRIP_STEP).ceil();
-        let between = (1..steps as u32)
-            .map(|step| Post::new(LonLat::of(along(f64::from(step) / steps)), normal));
-        let offsets = [start]
-            .into_iter()
-            .chain(between)
-            .chain([end])
-            .map(|post| self.offset(post));
-        let corners: Vec<_> = [end.at, start.at].into_iter().chain(offsets).collect();
-        self.pieces.add_polygon(&corners)
-    }
-
-    /// Radians.
-    fn depth(&self) -> f64 {
-        DEPTH * self.metres / RADII[1]
-    }
-
-    /// Whether each place at the depth on a piece is clearly nearer to some other edge. Places
-    /// farther out then are too. `toward` gives a place on the path and the way out from it, and
-    /// `length` bounds how far the place at the depth moves between the two `shares`.
-    fn is_buried(
+    fn add_piece(
         &self,
-        toward: &dyn Fn(f64) -> (Vec3, Vec3),
-        length: f64,
-        shares: [f64; 2],
-    ) -> bool {
-        let Some(shape) = &self.shape else {
-            return false;
+        pieces: &mut Sketch,
+        draw: impl FnOnce(&mut Curves) -> Result<()>,
+    ) -> Result<()> {
+        let mut curves = self.curves();
+        draw(&mut curves)?;
+        let fill = Fill::Winding {
+            at_reference: curves.winding,
+            is_inside: |winding| winding > 0,
         };
-        let (depth, middle) = (self.depth(), (shares[0] + shares[1]) / 2.0);
-        let ((sin, cos), (base, way)) = (libm::sincos(depth), toward(middle));
-        // The spheroid weighs directions differently by under 1%.
-        let [needed, clear] = [0.985 * depth - length / 2.0, 0.985 * depth].map(chord_of_angle);
-        let gap = shape.chord_to_edges(base * cos + way * sin, [needed, clear], &|_| true);
-        let halves = [[shares[0], middle], [middle, shares[1]]];
-        gap < needed
-            || (gap < clear
-                && length > 0.02 * depth
-                && halves
-                    .iter()
-                    .all(|&half| self.is_buried(toward, length / 2.0, half)))
+        pieces.append(&overlay::fill(&curves.rings, fill)?, 0);
+        limits::check_size(pieces.vertex_count(), 0)
     }
+}
 
-    fn fill_in(&mut self, post: Post) -> Result<()> {
-        let cube = post
-            .unit
-            .to_array()
-            .map(|value| (value * RADII[1] / (GRID * self.metres)).floor() as i64);
-        match self.discs.insert(cube) {
-            true => self.add_disc(post.at, DISC * self.metres, DISC_CORNERS, 0.0),
-            false => Ok(()),
-        }
-    }
+/// Whether a valid area does.
+fn holds_reference(sketch: &Sketch) -> bool {
+    sketch.parts().any(|rings| {
+        let agrees = |ring: &Thread| ring.holds_reference == (ring.role == Role::Shell);
+        rings[0].role == Role::Shell && rings.iter().all(agrees)
+    })
 }

@@ -1,239 +1,247 @@
-//! Snapped edges as a graph, and what the result has on and beside each of its chains.
-
-use rustc_hash::{FxHashMap, FxHashSet};
+//! What the operands, and so the result, have on and beside each edge of a snapped mesh.
 
 use super::Operation;
-use super::polygons;
-use super::snap::Snapped;
+use super::mesh::{Half, Mesh, NONE, WANTED};
+use super::polygons::Polygons;
+use super::tour::{Step, Tour};
 use crate::construct::sketch::Sketch;
 use crate::error::Result;
 use crate::geometry::Role;
-use crate::relate::{Location, Walk};
-use crate::shape::Shape;
-use crate::sphere::{Arc, Box3, Ray};
 use crate::{interrupt, memory};
 
-/// Edges of one thread from node to node, that nothing meets in between.
+/// Which places rings enclose.
 #[derive(Clone, Copy)]
-pub struct Chain {
-    pub nodes: [u32; 2],
-    /// The numbers of the vertices at its ends. They fall if it runs against its thread.
-    pub ends: [u32; 2],
+pub enum Fill {
+    /// Those in a shell and in none of its holes, each by the even-odd rule, as relations read them.
+    EvenOdd,
+    /// Those that all rings together wind around a number of times that `is_inside` accepts.
+    Winding {
+        at_reference: i32,
+        is_inside: fn(i32) -> bool,
+    },
 }
 
-impl Chain {
-    pub fn reversed(self) -> Self {
-        Self {
-            nodes: [self.nodes[1], self.nodes[0]],
-            ends: [self.ends[1], self.ends[0]],
+/// A bit for each operand that has something.
+type Owners = u8;
+
+/// What encloses the place that a walk has come to.
+struct Surroundings<'a> {
+    mesh: &'a Mesh<'a>,
+    fill: Fill,
+    winding: i32,
+    is_in_ring: Vec<bool>,
+    /// For each shell, how many of its polygon's rings shut the place out.
+    objections: Vec<u32>,
+    /// How many polygons of each operand hold the place.
+    polygons: [u32; 2],
+}
+
+impl<'a> Surroundings<'a> {
+    fn of_anchor(mesh: &'a Mesh, fill: Fill) -> Self {
+        let threads = &mesh.sketch.threads;
+        let mut at = Self {
+            mesh,
+            fill,
+            winding: mesh.windings.iter().sum(),
+            is_in_ring: memory::filled(false, threads.len()),
+            objections: memory::filled(1, threads.len()),
+            polygons: [0; 2],
+        };
+        for (number, thread) in threads.iter().enumerate() {
+            interrupt::check_at(number);
+            if thread.holds_reference != (mesh.windings[number] % 2 != 0) {
+                at.toggle(number);
+            }
+        }
+        at
+    }
+
+    #[inline]
+    fn toggle(&mut self, ring: usize) {
+        let thread = &self.mesh.sketch.threads[ring];
+        if thread.role.is_ring() {
+            self.is_in_ring[ring] ^= true;
+            let objections = &mut self.objections[self.mesh.shells[ring] as usize];
+            let polygons = &mut self.polygons[usize::from(thread.owner)];
+            if self.is_in_ring[ring] == (thread.role == Role::Shell) {
+                *objections -= 1;
+                *polygons += u32::from(*objections == 0);
+            } else {
+                *polygons -= u32::from(*objections == 0);
+                *objections += 1;
+            }
         }
     }
 
-    /// The numbers of its vertices but the last.
-    pub fn vertices(self) -> impl Iterator<Item = usize> {
-        let [from, to] = self.ends.map(|end| end as usize);
-        (0..from.abs_diff(to)).map(move |step| if from < to { from + step } else { from - step })
+    /// Steps over an edge and its `repeats`, from the right to the left.
+    #[inline]
+    fn cross(&mut self, half: Half, repeats: &[u32]) {
+        let (start, mut number) = (self.mesh.ends(half)[0], half.edge() as u32);
+        while number != NONE {
+            let edge = &self.mesh.edges[number as usize];
+            match self.fill {
+                Fill::EvenOdd => self.toggle(edge.thread as usize),
+                Fill::Winding { .. } => self.winding += if edge.nodes[0] == start { 1 } else { -1 },
+            }
+            number = repeats[number as usize];
+            interrupt::check_at(number.wrapping_add(1) as usize);
+        }
     }
 
-    pub fn first_edge(self, rays: &[Ray]) -> Arc {
-        let [from, to] = self.ends.map(|end| end as usize);
-        Arc::new(
-            rays[from],
-            rays[if from < to { from + 1 } else { from - 1 }],
-        )
+    #[inline]
+    fn areas(&self) -> Owners {
+        match self.fill {
+            Fill::EvenOdd => u8::from(self.polygons[0] > 0) | u8::from(self.polygons[1] > 0) << 1,
+            Fill::Winding {
+                at_reference,
+                is_inside,
+            } => u8::from(is_inside(at_reference + self.winding)),
+        }
     }
-}
-
-/// What the result has of a chain.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
-    Nothing,
-    Line,
-    AreaOnLeft,
-    AreaOnRight,
-    AreaAllRound,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Node {
-    vertex: u32,
-    chains: u32,
-    lines: u32,
+    /// The operands whose area is beside it.
+    areas: Owners,
     /// Whether a line or an area of the result holds it.
     is_held: bool,
+    is_visited: bool,
+    /// The operands that have an edge or a point there.
+    edges: Owners,
+    /// How many of the result's lines meet there, up to many.
+    lines: u8,
 }
 
 pub struct Graph<'a> {
-    snapped: &'a Snapped,
-    /// In the order of their threads. Of edges that are the same, only the first is here.
-    chains: Vec<Chain>,
+    mesh: &'a Mesh<'a>,
+    tour: Tour,
+    /// Whether the result has a place, by the operands that have it.
+    keeps: [bool; 4],
+    is_anchor_kept: bool,
+    /// For each half, the operands whose area is on its left.
+    lefts: Vec<Owners>,
     nodes: Vec<Node>,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(snapped: &'a Snapped) -> Self {
-        let rays = snapped.shape.outline().rays();
-        let mut graph = Self {
-            snapped,
-            chains: Vec::new(),
-            nodes: Vec::new(),
-        };
-        let (mut numbers, mut seen) = (FxHashMap::default(), FxHashSet::default());
-        for thread in &snapped.sketch.threads {
-            let last = thread.vertices.end - 1;
-            let is_node = |&vertex: &usize| {
-                vertex == thread.vertices.start
-                    || vertex == last
-                    || snapped.is_busy[vertex - 1]
-                    || snapped.is_busy[vertex]
-            };
-            let mut start = None;
-            for vertex in thread.vertices.clone().filter(is_node) {
-                interrupt::check();
-                let vertex = vertex as u32;
-                let node = *numbers
-                    .entry(rays[vertex as usize].bits())
-                    .or_insert_with(|| {
-                        memory::push(
-                            &mut graph.nodes,
-                            Node {
-                                vertex,
-                                ..Node::default()
-                            },
-                        );
-                        graph.nodes.len() as u32 - 1
-                    });
-                let Some((from_node, from)) = start.replace((node, vertex)) else {
-                    continue;
-                };
-                if vertex > from + 1
-                    || (from_node != node
-                        && seen.insert((from_node.min(node), from_node.max(node))))
-                {
-                    memory::push(
-                        &mut graph.chains,
-                        Chain {
-                            nodes: [from_node, node],
-                            ends: [from, vertex],
-                        },
-                    );
-                    [from_node, node]
-                        .iter()
-                        .for_each(|&end| graph.nodes[end as usize].chains += 1);
-                }
+    pub fn new(mesh: &'a Mesh, fill: Fill, operation: Operation) -> Self {
+        // For each edge, another that joins the same nodes.
+        let mut repeats = memory::filled(NONE, mesh.edges.len());
+        for (number, &first) in mesh.firsts.iter().enumerate() {
+            interrupt::check_at(number);
+            if first as usize != number {
+                repeats[number] = std::mem::replace(&mut repeats[first as usize], number as u32);
             }
         }
-        graph
+        let keeps = [0, 1, 2, 3].map(|owners| operation.keeps([owners & 1 != 0, owners & 2 != 0]));
+        let (tour, mut at) = (Tour::new(mesh), Surroundings::of_anchor(mesh, fill));
+        let is_anchor_kept = keeps[usize::from(at.areas())];
+        let mut lefts = memory::filled(0, 2 * mesh.edges.len());
+        let mut nodes = memory::filled(Node::default(), mesh.rays.len());
+        tour.walk(|step| {
+            let node = match step {
+                Step::Pass(half) => return at.cross(half, &repeats),
+                Step::Arrive(node) => node,
+                Step::Turn(half) => {
+                    at.cross(half, &repeats);
+                    lefts[half.number()] = at.areas();
+                    mesh.ends(half)[0]
+                }
+            };
+            let (node, areas) = (&mut nodes[node as usize], at.areas());
+            node.areas |= areas;
+            node.is_held |= keeps[usize::from(areas)];
+            node.is_visited = true;
+        });
+        Self {
+            mesh,
+            tour,
+            keeps,
+            is_anchor_kept,
+            lefts,
+            nodes,
+        }
     }
 
-    /// The result's polygons, lines and points, none of which may lie outside `within`.
-    pub fn result(mut self, operation: Operation, within: &Box3) -> Result<Sketch> {
-        let Snapped { sketch, shape, .. } = self.snapped;
-        let has_two = sketch.threads.iter().any(|thread| thread.owner == 1);
-        let apart = [0, 1].map(|owner| {
-            if has_two {
-                sketch.shape(Some(owner))
-            } else {
-                Shape::default()
+    #[inline]
+    fn has_area_on_left(&self, half: Half) -> bool {
+        self.keeps[usize::from(self.lefts[half.number()])]
+    }
+
+    pub fn polygons(&self) -> Polygons {
+        let mut borders = Vec::new();
+        for (number, edge) in self.mesh.distinct_edges() {
+            let half = Half::new(number, false);
+            let [left, right] = [half, half.reversed()].map(|half| self.has_area_on_left(half));
+            if left != right && edge.tags & WANTED != 0 {
+                memory::push(&mut borders, Half::new(number, right));
             }
-        });
-        let shapes = [if has_two { &apart[0] } else { shape }, &apart[1]];
-        let mut walk = Walk::new(shapes);
-        let fates = self.judge_chains(operation, within, &mut walk);
-        let borders = self
-            .chains
-            .iter()
-            .zip(&fates)
-            .filter_map(|(chain, fate)| match fate {
-                Fate::AreaOnLeft => Some(*chain),
-                Fate::AreaOnRight => Some(chain.reversed()),
-                _ => None,
-            });
-        let borders = memory::collect(borders);
-        let mut result = Sketch::default();
-        if !borders.is_empty() {
-            polygons::add(&mut result, self.snapped, &borders, self.nodes.len())?;
-        } else if operation.keeps(shapes.map(|shape| shape.reference_is_in_area)) {
-            result.add_globe()?;
         }
-        self.add_lines(&mut result, &fates);
-        for node in self.nodes.iter().filter(|node| !node.is_held) {
-            interrupt::check();
-            let ray = shape.outline().rays()[node.vertex as usize];
-            let is_in_area = || {
-                node.chains == 0
-                    && operation.keeps(shapes.map(|shape| shape.rings_near(ray).is_area()))
-            };
-            if within.contains_point(ray.unit())
-                && operation.keeps(walk.at(ray).map(|at| at != Location::Exterior))
-                && !is_in_area()
-            {
-                result.add(Role::Point, false, [sketch.vertex(node.vertex as usize)]);
+        Polygons::new(self.mesh, &self.tour, &borders, self.is_anchor_kept)
+    }
+
+    /// The result's polygons, lines and points. Each ring has the area on its left.
+    pub fn result(mut self) -> Result<Sketch> {
+        let (mesh, mut result) = (self.mesh, self.polygons().to_sketch(self.mesh)?);
+        let mut owners = memory::filled(0, mesh.edges.len());
+        for (number, edge) in mesh.edges.iter().enumerate() {
+            interrupt::check_at(number);
+            let owner = 1 << mesh.sketch.threads[edge.thread as usize].owner;
+            owners[mesh.firsts[number] as usize] |= owner;
+            for node in edge.nodes {
+                self.nodes[node as usize].edges |= owner;
+            }
+        }
+        self.add_lines(&mut result, &owners);
+        for (number, edge) in mesh.distinct_edges() {
+            for end in 0..2 {
+                let node = &mut self.nodes[edge.nodes[end] as usize];
+                if node.is_visited
+                    && !node.is_held
+                    && self.keeps[usize::from(node.edges | node.areas)]
+                {
+                    node.is_held = true;
+                    result.add(
+                        Role::Point,
+                        false,
+                        [mesh.start(Half::new(number, end == 1))],
+                    );
+                }
             }
         }
         Ok(result)
     }
 
-    fn judge_chains(
-        &mut self,
-        operation: Operation,
-        within: &Box3,
-        walk: &mut Walk<2>,
-    ) -> Vec<Fate> {
-        let rays = self.snapped.shape.outline().rays();
-        let mut last = (u32::MAX, Fate::Nothing);
-        let fates = self.chains.iter().map(|chain| {
-            interrupt::check();
-            let edge = chain.first_edge(rays);
-            // Past a node where nothing branches off, the same faces lie on either side.
-            let goes_on = last.0 == chain.nodes[0] && self.nodes[last.0 as usize].chains == 2;
-            let fate = if goes_on && !matches!(last.1, Fate::Nothing | Fate::Line) {
-                last.1
-            } else if !within.contains_point(edge.from.unit()) {
-                Fate::Nothing
-            } else {
-                let labels = walk.leaving(edge);
-                let is_area = |side: usize| {
-                    operation.keeps(labels.map(|label| label.sides[side] == Location::Interior))
-                };
-                match (is_area(0), is_area(1)) {
-                    (true, true) => Fate::AreaAllRound,
-                    (true, false) => Fate::AreaOnLeft,
-                    (false, true) => Fate::AreaOnRight,
-                    _ if operation.keeps(labels.map(|label| label.on != Location::Exterior)) => {
-                        Fate::Line
-                    }
-                    _ => Fate::Nothing,
-                }
-            };
-            for node in chain.nodes {
-                self.nodes[node as usize].is_held |= fate != Fate::Nothing;
-                self.nodes[node as usize].lines += u32::from(fate == Fate::Line);
-            }
-            last = (chain.nodes[1], fate);
-            fate
-        });
-        memory::collect(fates)
-    }
-
     /// Lines run as their threads did, and end where others join them.
-    fn add_lines(&self, result: &mut Sketch, fates: &[Fate]) {
-        let lines = self
-            .chains
-            .iter()
-            .zip(fates)
-            .filter(|(_, fate)| **fate == Fate::Line);
-        let lines = memory::collect(lines.map(|(chain, _)| *chain));
-        let goes_on = |a: &Chain, b: &Chain| {
-            a.ends[1] == b.ends[0] && self.nodes[a.nodes[1] as usize].lines == 2
+    fn add_lines(&mut self, result: &mut Sketch, owners: &[Owners]) {
+        let mesh = self.mesh;
+        let lines = mesh.distinct_edges().filter(|&(number, edge)| {
+            let sides = [false, true].map(|is_backward| Half::new(number, is_backward));
+            let [left, right] = sides.map(|half| self.lefts[half.number()]);
+            !sides.iter().any(|&half| self.has_area_on_left(half))
+                && self.keeps[usize::from(owners[number] | left | right)]
+                && edge.tags & WANTED != 0
+                && edge.nodes[0] != edge.nodes[1]
+        });
+        let lines = memory::collect(lines.map(|(number, _)| Half::new(number, false)));
+        for node in lines.iter().flat_map(|&half| mesh.ends(half)) {
+            let node = &mut self.nodes[node as usize];
+            (node.is_held, node.lines) = (true, node.lines.saturating_add(1));
+        }
+        let goes_on = |a: &Half, b: &Half| {
+            let [before, after] = [a, b].map(|half| &mesh.edges[half.edge()]);
+            a.edge() + 1 == b.edge()
+                && before.thread == after.thread
+                && self.nodes[before.nodes[1] as usize].lines == 2
         };
         for line in lines.chunk_by(goes_on) {
-            let vertices = line[0].ends[0]..=line[line.len() - 1].ends[1];
-            result.add(
-                Role::Line,
-                false,
-                vertices.map(|vertex| self.snapped.sketch.vertex(vertex as usize)),
-            );
+            interrupt::check();
+            let halves = line
+                .iter()
+                .copied()
+                .chain([line[line.len() - 1].reversed()]);
+            result.add(Role::Line, false, halves.map(|half| mesh.start(half)));
         }
     }
 }

@@ -1,193 +1,216 @@
-//! From the chains that have the result's area on their left, to valid polygons.
+//! From the edges that have the result's area on their left, to valid polygons.
 //!
 //! Each connected piece of the area is a polygon. Of its rings exactly one has the reference point
 //! on its right, the *outer* one, unless the piece holds that point.
 
-use std::cmp::Ordering;
+use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
-use super::graph::Chain;
-use super::snap::Snapped;
+use super::mesh::{Half, Mesh, NONE};
+use super::tour::{Step, Tour};
 use crate::construct::sketch::Sketch;
 use crate::error::Result;
 use crate::geometry::Role;
 use crate::geometry::side::default_holds_reference;
-use crate::relate::Walk;
 use crate::sphere::reference::{crosses_way_to_reference, heading};
-use crate::sphere::{Arc, Ray, Sign, orient};
+use crate::sphere::{Ray, Sign, orient};
 use crate::{interrupt, memory};
 
-const NONE: u32 = u32::MAX;
-
-struct Ring {
-    /// The number of the tour that it was cut from. A tour's rings belong to one polygon.
-    tour: usize,
-    first_edge: Arc,
+pub struct Ring {
+    halves: Range<usize>,
     is_outer: bool,
+    /// The number of its polygon's outer ring, or [`NONE`] for the polygon around the reference point.
+    polygon: u32,
 }
 
-pub fn add(result: &mut Sketch, snapped: &Snapped, borders: &[Chain], nodes: usize) -> Result<()> {
-    let rays = snapped.shape.outline().rays();
-    let mut next = successors(borders, rays);
-    // Each ring as a shell that encloses its left.
-    let (mut lefts, mut rings) = (Sketch::default(), Vec::new());
-    let (mut open, mut place_in_open) = (Vec::<Chain>::new(), memory::filled(NONE, nodes));
-    for tour in 0..borders.len() {
-        let mut at = tour;
-        while next[at] != NONE {
-            interrupt::check();
-            let chain = borders[at];
-            place_in_open[chain.nodes[0] as usize] = open.len() as u32;
-            memory::push(&mut open, chain);
-            at = std::mem::replace(&mut next[at], NONE) as usize;
-            // A tour that comes back to a node has closed a ring.
-            let start = place_in_open[chain.nodes[1] as usize];
-            if start != NONE {
-                let chains = &open[start as usize..];
-                chains
-                    .iter()
-                    .for_each(|chain| place_in_open[chain.nodes[0] as usize] = NONE);
-                let vertices = memory::collect(
-                    chains
-                        .iter()
-                        .flat_map(|chain| chain.vertices())
-                        .chain([chains[0].ends[0] as usize]),
-                );
-                let holds_reference = left_holds_reference(&vertices, rays);
-                lefts.add(
-                    Role::Shell,
-                    holds_reference,
-                    vertices.iter().map(|&vertex| snapped.sketch.vertex(vertex)),
-                );
-                memory::push(
-                    &mut rings,
-                    Ring {
-                        tour,
-                        first_edge: chains[0].first_edge(rays),
-                        is_outer: !holds_reference,
-                    },
-                );
-                open.truncate(start as usize);
-            }
-        }
-    }
-    let mut members = memory::collect(
-        polygon_of_each(&rings, &lefts)
-            .into_iter()
-            .zip(0..rings.len()),
-    );
-    members.sort_by_key(|&(polygon, ring)| (polygon, !rings[ring].is_outer));
-    for polygon in members.chunk_by(|a, b| a.0 == b.0) {
-        // Any ring could be the shell. One that encloses its smaller side needs no mark.
-        let mut shell = polygon[0].1;
-        for &(_, ring) in polygon {
-            if default_holds_reference(lefts.coordinates(&lefts.threads[ring]))?
-                != rings[ring].is_outer
-            {
-                shell = ring;
-                break;
-            }
-        }
-        result.add_threads(&lefts, [&lefts.threads[shell]], 0);
-        for &(_, ring) in polygon.iter().filter(|member| member.1 != shell) {
-            let mut hole = lefts.threads[ring].clone();
-            (hole.role, hole.holds_reference) = (Role::Hole, !hole.holds_reference);
-            result.add_threads(&lefts, [&hole], 0);
-        }
-    }
-    Ok(())
+pub struct Polygons {
+    halves: Vec<Half>,
+    /// Those of each polygon together, the outer one first.
+    rings: Vec<Ring>,
+    is_globe: bool,
 }
 
-/// For each border, the one that leaves its end around the same corner of the area.
-fn successors(borders: &[Chain], rays: &[Ray]) -> Vec<u32> {
-    // A border's end, whether it leaves there, and its number.
-    let ends = (0..).zip(borders).flat_map(|(number, border): (u32, _)| {
-        [
-            (border.nodes[0], true, number),
-            (border.nodes[1], false, number),
-        ]
-    });
-    let mut ends = memory::collect(ends);
-    ends.sort_unstable();
-    let mut next = memory::filled(NONE, borders.len());
-    for spokes in ends.chunk_by_mut(|a, b| a.0 == b.0) {
-        interrupt::check();
-        let way = |&(_, leaves, number): &(u32, bool, u32)| {
-            let border = borders[number as usize];
-            if leaves { border } else { border.reversed() }.first_edge(rays)
+impl Polygons {
+    pub fn new(mesh: &Mesh, tour: &Tour, borders: &[Half], holds_anchor: bool) -> Self {
+        let mut polygons = Self {
+            halves: memory::with_capacity(borders.len()),
+            rings: Vec::new(),
+            is_globe: borders.is_empty() && holds_anchor,
         };
-        if spokes.len() > 2 {
-            let first = way(&spokes[0]);
-            spokes.sort_by(|a, b| anticlockwise_from(first, way(a), way(b)));
+        polygons.trace(mesh, tour, borders);
+        if polygons.rings.len() > 1 {
+            polygons.find_outer_rings(mesh, tour);
+            polygons.rings.sort_unstable_by_key(|ring| {
+                interrupt::check();
+                (
+                    ring.polygon.wrapping_add(1),
+                    !ring.is_outer,
+                    ring.halves.start,
+                )
+            });
         }
-        // The area is anticlockwise of a border that leaves, up to the one that arrives.
-        for (spoke, after) in spokes
+        polygons
+    }
+
+    /// Follows the borders around each corner of the area, and cuts off a ring wherever that comes
+    /// back to a node.
+    fn trace(&mut self, mesh: &Mesh, tour: &Tour, borders: &[Half]) {
+        let mut is_left = memory::filled(false, 2 * mesh.edges.len());
+        borders
             .iter()
-            .zip(spokes.iter().cycle().skip(1))
-            .filter(|(spoke, _)| spoke.1)
-        {
-            next[after.2 as usize] = spoke.2;
+            .for_each(|half| is_left[half.number()] = true);
+        let (mut open, mut place_in_open) = (Vec::new(), memory::filled(NONE, mesh.rays.len()));
+        for &first in borders {
+            let mut half = first;
+            while std::mem::take(&mut is_left[half.number()]) {
+                interrupt::check_at(half.edge());
+                let [from, to] = mesh.ends(half).map(|node| node as usize);
+                place_in_open[from] = open.len() as u32;
+                memory::push(&mut open, half);
+                if place_in_open[to] != NONE {
+                    let start = self.halves.len();
+                    for half in open.drain(place_in_open[to] as usize..) {
+                        place_in_open[mesh.ends(half)[0] as usize] = NONE;
+                        self.halves.push(half);
+                    }
+                    let ring = Ring {
+                        halves: start..self.halves.len(),
+                        is_outer: !left_holds_reference(mesh, &self.halves[start..]),
+                        polygon: NONE,
+                    };
+                    memory::push(&mut self.rings, ring);
+                }
+                let back = half.reversed();
+                half = tour.clockwise_from(mesh, back);
+                while !is_left[half.number()] && half != first && half != back {
+                    half = tour.clockwise_from(mesh, half);
+                }
+            }
         }
     }
-    next
+
+    /// Each ring belongs with the innermost of the outer rings that enclose its left.
+    fn find_outer_rings(&mut self, mesh: &Mesh, tour: &Tour) {
+        let rings = &mut self.rings;
+        for (number, ring) in (0..).zip(rings.iter_mut()) {
+            ring.polygon = if ring.is_outer { number } else { NONE };
+        }
+        if rings.iter().all(|ring| ring.is_outer) {
+            return;
+        }
+        let mut ring_of = memory::filled(NONE, mesh.edges.len());
+        let mut around_anchor = Vec::new();
+        for (number, ring) in rings.iter().enumerate() {
+            let halves = &self.halves[ring.halves.clone()];
+            halves
+                .iter()
+                .for_each(|half| ring_of[half.edge()] = number as u32);
+            if ring.is_outer && parts_from_reference(mesh, halves, mesh.anchor) {
+                memory::push(&mut around_anchor, number);
+            }
+        }
+        // The first walk learns how deep each outer ring lies. The second keeps for each depth the
+        // exclusive or of the rings entered and left, which is the one that it is in.
+        let mut depths = memory::filled(0, rings.len());
+        for knows_depths in [false, true] {
+            let mut is_inside = memory::filled(false, rings.len());
+            let (mut depth, mut at_depth) = (0, memory::filled(0, rings.len() + 1));
+            for &ring in &around_anchor {
+                (is_inside[ring], depth) = (true, depth + 1);
+                at_depth[depths[ring]] ^= ring as u32;
+            }
+            tour.walk(|step| {
+                let (Step::Pass(half) | Step::Turn(half)) = step else {
+                    return;
+                };
+                let number = ring_of[half.edge()] as usize;
+                let Some(ring) = rings.get_mut(number) else {
+                    return;
+                };
+                if ring.is_outer {
+                    is_inside[number] ^= true;
+                    depth = if is_inside[number] {
+                        depth + 1
+                    } else {
+                        depth - 1
+                    };
+                    at_depth[depths[number]] ^= number as u32;
+                }
+                if matches!(step, Step::Turn(_)) && half == self.halves[ring.halves.start] {
+                    match knows_depths {
+                        false => depths[number] = depth,
+                        true if depth > 0 => ring.polygon = at_depth[depth],
+                        true => {}
+                    }
+                }
+            });
+        }
+    }
+
+    /// The rings of each polygon.
+    pub fn iter(&self) -> impl Iterator<Item = &[Ring]> {
+        self.rings.chunk_by(|a, b| a.polygon == b.polygon)
+    }
+
+    /// The halves that start at each of a ring's vertices. The last is the last edge, backward.
+    pub fn closed(&self, ring: &Ring) -> impl Iterator<Item = Half> {
+        let halves = &self.halves[ring.halves.clone()];
+        halves
+            .iter()
+            .copied()
+            .chain([halves[halves.len() - 1].reversed()])
+    }
+
+    pub fn to_sketch(&self, mesh: &Mesh) -> Result<Sketch> {
+        let mut result = Sketch::default();
+        if self.is_globe {
+            result.add_globe()?;
+        }
+        result.reserve(self.halves.len() + self.rings.len());
+        let add = |sketch: &mut Sketch, ring: &Ring, role| {
+            interrupt::check();
+            let holds_reference = ring.is_outer == (role == Role::Hole);
+            let vertices = self.closed(ring).map(|half| mesh.start(half));
+            sketch.add_distinct(role, holds_reference, vertices);
+        };
+        for rings in self.iter() {
+            // Any ring could be the shell. One that encloses its smaller side needs no mark.
+            let mut shell = 0;
+            for (number, ring) in rings.iter().enumerate().filter(|_| rings.len() > 1) {
+                let mut alone = Sketch::default();
+                add(&mut alone, ring, Role::Shell);
+                if default_holds_reference(alone.coordinates(&alone.threads[0]))? != ring.is_outer {
+                    shell = number;
+                    break;
+                }
+            }
+            add(&mut result, &rings[shell], Role::Shell);
+            for hole in rings[..shell].iter().chain(&rings[shell + 1..]) {
+                add(&mut result, hole, Role::Hole);
+            }
+        }
+        Ok(result)
+    }
 }
 
-/// The exact order of two edges that leave one vertex, going round from a third.
-fn anticlockwise_from(first: Arc, a: Arc, b: Arc) -> Ordering {
-    let is_in_second_half = |edge: Arc| match first.side(edge.to) {
-        Sign::Zero => edge.heading() != first.heading(),
-        side => side == Sign::Negative,
-    };
-    is_in_second_half(a)
-        .cmp(&is_in_second_half(b))
-        .then_with(|| 0.cmp(&(a.side(b.to) as i8)))
+fn parts_from_reference(mesh: &Mesh, ring: &[Half], point: Ray) -> bool {
+    ring.iter()
+        .enumerate()
+        .fold(false, |is_odd, (step, &half)| {
+            interrupt::check_at(step);
+            let arc = mesh.arc(mesh.ends(half));
+            is_odd ^ crosses_way_to_reference(arc.from, arc.to, point)
+        })
 }
 
-/// Exactly, for a closed ring that does not touch itself.
-fn left_holds_reference(ring: &[usize], rays: &[Ray]) -> bool {
-    let [before, corner, after] =
-        [ring[ring.len() - 2], ring[0], ring[1]].map(|vertex| rays[vertex]);
+/// Exactly, for a ring that does not touch itself.
+fn left_holds_reference(mesh: &Mesh, ring: &[Half]) -> bool {
+    let [last, first] = [ring[ring.len() - 1], ring[0]].map(|half| mesh.arc(mesh.ends(half)));
+    let (before, corner, after) = (last.from, first.from, first.to);
     let are_left =
         [heading(before, corner), heading(corner, after)].map(|side| side == Sign::Positive);
     let sets_out_left = match orient(before, corner, after) {
         Sign::Negative => are_left[0] || are_left[1],
         _ => are_left[0] && are_left[1],
     };
-    let crossings = ring
-        .windows(2)
-        .filter(|ends| crosses_way_to_reference(rays[ends[0]], rays[ends[1]], corner));
-    sets_out_left ^ (crossings.count() % 2 == 1)
-}
-
-/// For each ring, the outer ring of its polygon, or `None` for the polygon around the reference point.
-fn polygon_of_each(rings: &[Ring], lefts: &Sketch) -> Vec<Option<usize>> {
-    let outers = memory::collect((0..rings.len()).filter(|&ring| rings[ring].is_outer));
-    let mut of_tour: FxHashMap<_, _> = outers
-        .iter()
-        .map(|&ring| (rings[ring].tour, Some(ring)))
-        .collect();
-    if rings.iter().any(|ring| !of_tour.contains_key(&ring.tour)) {
-        let shape = lefts.only(|ring| !ring.holds_reference).shape(None);
-        let mut walk = Walk::new([&shape]);
-        let mut depths = memory::filled(0, outers.len());
-        for ring in rings {
-            of_tour.entry(ring.tour).or_insert_with(|| {
-                let around = walk.polygons_on_left(ring.first_edge);
-                let depth = |&&outer: &&u32| {
-                    if depths[outer as usize] == 0 && around.len() > 1 {
-                        depths[outer as usize] = walk
-                            .polygons_on_left(rings[outers[outer as usize]].first_edge)
-                            .len();
-                    }
-                    depths[outer as usize]
-                };
-                around
-                    .iter()
-                    .max_by_key(depth)
-                    .map(|&outer| outers[outer as usize])
-            });
-        }
-    }
-    memory::collect(rings.iter().map(|ring| of_tour[&ring.tour]))
+    sets_out_left ^ parts_from_reference(mesh, ring, corner)
 }

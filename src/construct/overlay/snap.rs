@@ -1,122 +1,69 @@
-//! Bending edges, by nanometres, until they meet only at vertices that they share.
+//! Bending edges, by nanometres, until they meet only at nodes that they share.
 //!
 //! A round looks at pairs of edges that come near. It merges their ends if those are within the
 //! radius, routes an edge through an end that is within the radius of it, and otherwise routes both
 //! through their crossing, rounded to degrees that can be stored. Bending can make new crossings,
 //! so the bent edges are looked at again, with a growing radius, until the exact predicates find none.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use rustc_hash::FxHashMap;
 
-use crate::construct::sketch::{Sketch, Thread, is_same_place};
+use super::mesh::{Edge, FIRM, FRESH, Mesh};
+use super::pairs::{Piece, visit_near_pairs};
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::limits::{self, MAX_VERTICES};
-use crate::geometry::side::differs_from_reference;
-use crate::shape::{Edge, Shape};
-use crate::sphere::{Arc, Box3, Circle, LonLat, Ray, Vec3};
+use crate::sphere::Vec3;
 use crate::{interrupt, memory};
 
 /// 2⁻⁴⁸ radians, or 23 nm: a few times what rounding a crossing moves it by.
 const FIRST_RADIUS: f64 = 1.0 / (1_u64 << 48) as f64;
 /// Two or three are the rule. The radius doubles with every fourth.
 const MOST_ROUNDS: u32 = 200;
+/// A crossing counts as this many edges that only touch.
+const TOUCHES_IN_CROSSING: usize = 8;
 
+/// Where edges meet so often that the caller has a quicker way.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Patience {
-    /// Give up if an operand's polygons cross each other more often than they have edges.
-    Limited,
-    Endless,
+pub enum Tangle {
+    /// An operand's polygons cross each other, or its parts run along each other.
+    Parts,
+    /// This operand's lines cross each other or themselves.
+    Lines(u8),
+    /// Anything crosses.
+    Any,
 }
 
-/// A sketch whose edges meet only at shared vertices, or are the same.
-pub struct Snapped {
-    pub sketch: Sketch,
-    /// That of all its threads.
-    pub shape: Shape,
-    /// False only for the number of an edge that meets nothing but its two neighbours.
-    pub is_busy: Vec<bool>,
-}
-
-/// The snapped sketch, or the sketch as it was if patience has run out. Edges that lie outside
-/// `within` may be left to cross.
-pub fn snap(
-    sketch: Sketch,
-    within: &Box3,
-    patience: Patience,
-) -> Result<std::result::Result<Snapped, Sketch>> {
-    let mut sketch = with_long_edges_halved(sketch);
-    let mut is_busy = memory::filled(false, sketch.vertex_count());
-    let mut is_bent = memory::filled(*within == Box3::WHOLE, sketch.vertex_count());
+/// Snaps the mesh, unless it first finds one of the tangles to `avoid`.
+pub fn snap(mesh: &mut Mesh, avoid: &[Tangle]) -> Result<Option<Tangle>> {
     for number in 0..MOST_ROUNDS {
-        let shape = sketch.shape(None);
-        if number == 0 && *within != Box3::WHOLE {
-            shape.for_each_run_in(
-                within,
-                |_| true,
-                |run| {
-                    if run.strand.element.is_chain() {
-                        run.edges()
-                            .for_each(|edge| is_bent[edge.vertex as usize] = true);
-                    }
-                },
-            );
-        }
+        let pieces = mesh.pieces();
+        let allowance = |&tangle| {
+            let crossings = match tangle {
+                Tangle::Any => 2 * pieces.len(),
+                _ => pieces.len() / 2,
+            };
+            (tangle, TOUCHES_IN_CROSSING * (crossings + 256))
+        };
         let mut round = Round {
-            sketch: &sketch,
-            rays: shape.outline().rays(),
+            allowances: avoid
+                .iter()
+                .filter(|_| number == 0)
+                .map(allowance)
+                .collect(),
+            mesh,
             is_first: number == 0,
             radius: FIRST_RADIUS * f64::from(1 << (number / 4).min(30)),
             detours: Vec::new(),
             merged: FxHashMap::default(),
-            tangles: 0,
         };
-        let is_limited = round.is_first && patience == Patience::Limited;
-        let most_tangles = if is_limited {
-            sketch.vertex_count() / 2 + 256
-        } else {
-            usize::MAX
-        };
-        let mut near = Vec::new();
-        let outline = shape.outline();
-        for edge in outline.courses()[..sketch.threads.len()]
-            .iter()
-            .flat_map(|course| outline.edges(course))
-        {
-            if !is_bent[edge.vertex as usize] || (round.is_first && shape.is_lone(edge)) {
-                continue;
-            }
-            interrupt::check();
-            is_busy[edge.vertex as usize] = true;
-            near.clear();
-            shape.edges_near(edge.arc, |other| {
-                // A pair of bent edges is looked at from its first.
-                let is_due = other.strand.element.is_chain()
-                    && (other.vertex > edge.vertex || !is_bent[other.vertex as usize]);
-                if is_due && edge.arc.comes_within(other.arc, round.radius) {
-                    near.push(other);
-                }
-            });
-            near.sort_unstable_by_key(|other| other.vertex);
-            near.dedup_by_key(|other| other.vertex);
-            for &other in &near {
-                is_busy[other.vertex as usize] |= !round.is_first;
-                round.untangle([edge, other]);
-            }
-            limits::check_size(
-                round.detours.len() + sketch.vertex_count().min(MAX_VERTICES / 2),
-                0,
-            )?;
-            if round.tangles > most_tangles {
-                return Ok(Err(sketch));
-            }
+        if let Break(end) = round.search(pieces) {
+            return end.map(Some);
         }
         if round.detours.is_empty() && round.merged.is_empty() {
-            return Ok(Ok(Snapped {
-                sketch,
-                shape,
-                is_busy,
-            }));
+            return Ok(None);
         }
-        (sketch, is_busy, is_bent) = round.apply(&is_busy);
+        round.apply()?;
     }
     Err(Error::new(
         SqlState::LIMIT_EXCEEDED,
@@ -125,270 +72,252 @@ pub fn snap(
     .with_hint("Move the vertices to a coarser grid with ST_SnapToGrid()."))
 }
 
-/// An edge of nearly 180° swings far when an end moves a little.
-fn with_long_edges_halved(sketch: Sketch) -> Sketch {
-    let is_long = |(a, b): (LonLat, LonLat)| {
-        (a.lat + b.lat).abs() < 11.0
-            && ((a.lon - b.lon).abs() > 90.0 || a.lat.abs() > 75.0)
-            && a.unit().dot(b.unit()) < -0.985
-    };
-    if !sketch
-        .threads
-        .iter()
-        .any(|thread| sketch.coordinates(thread).edges().any(is_long))
-    {
-        return sketch;
-    }
-    let mut halved = Sketch::default();
-    for thread in &sketch.threads {
-        let vertices = sketch.coordinates(thread);
-        let rest = vertices.edges().flat_map(|(a, b)| {
-            let ends = if a.ray().order(&b.ray()).is_lt() {
-                [a, b]
-            } else {
-                [b, a]
-            };
-            let middle = || {
-                Some(
-                    Arc::new(ends[0].ray(), ends[1].ray())
-                        .normal()?
-                        .cross(ends[0].unit()),
-                )
-            };
-            let middle = is_long((a, b)).then(middle).flatten();
-            middle
-                .map(|middle| place_on(middle, &[ends]))
-                .into_iter()
-                .chain([b])
-        });
-        halved
-            .add(
-                thread.role,
-                thread.holds_reference,
-                [vertices.get(0)].into_iter().chain(rest),
-            )
-            .owner = thread.owner;
-        keep_side(&mut halved, &sketch, thread);
-    }
-    halved
-}
-
-/// The degrees of a place on these edges. On a meridian or the equator it stays exactly there.
-fn place_on(unit: Vec3, edges: &[[LonLat; 2]]) -> LonLat {
-    let mut place = LonLat::of(unit);
-    for &[a, b] in edges {
-        let is_pole = |end: LonLat| end.lat.abs() == 90.0;
-        let is_meridian = is_pole(a) || is_pole(b) || (a.lon - b.lon) % 180.0 == 0.0;
-        let is_beside = |end: &LonLat| {
-            !is_pole(*end) && ((end.lon - place.lon + 540.0) % 360.0 - 180.0).abs() < 90.0
-        };
-        if let Some(end) = [a, b].into_iter().find(is_beside).filter(|_| is_meridian) {
-            place.lon = end.lon;
-        }
-        if a.lat == 0.0 && b.lat == 0.0 {
-            place.lat = 0.0;
-        }
-    }
-    place
-}
-
-/// The reference point is beside the north pole, so bending an edge there may carry it across.
-/// Makes the last thread of `new` enclose what `ring` of `old` does.
-fn keep_side(new: &mut Sketch, old: &Sketch, ring: &Thread) {
-    let edges = || old.coordinates(ring).edges();
-    let is_near = |(a, b): (LonLat, LonLat), center| {
-        Arc::new(a.ray(), b.ray()).may_meet(Circle {
-            center,
-            chord: 1e-6,
-        })
-    };
-    let may_pass_pole =
-        |&(a, b): &(LonLat, LonLat)| a.lat.max(b.lat) > 89.9 || (a.lon - b.lon).abs() > 90.0;
-    if !ring.role.is_ring()
-        || !edges()
-            .filter(may_pass_pole)
-            .any(|edge| is_near(edge, Vec3::NORTH))
-    {
-        return;
-    }
-    let mut probes = (1..1000).map(|step| {
-        LonLat::new(
-            f64::from(step) * 137.507_764 % 180.0,
-            f64::from(step) * 31.415_927 % 80.0,
-        )
+/// The edges that are not [`FIRM`], in groups that may each lie on one great circle. So those that
+/// run along each other are found without a look at any that cross.
+fn loose_groups(pieces: &[Piece]) -> Vec<Vec<Piece>> {
+    let loose = pieces.iter().filter(|piece| piece.tags & FIRM == 0);
+    let mut spans = memory::collect(loose.map(|piece| {
+        interrupt::check();
+        let normal = piece.ends[0].cross(piece.ends[1] - piece.ends[0]);
+        let length = normal.norm().max(FIRST_RADIUS);
+        let tilt = normal.dot(Vec3::new(0.36, 0.48, 0.8)).abs() / length;
+        let doubt = 4.0 * FIRST_RADIUS / length;
+        (tilt - doubt, tilt + doubt, piece)
+    }));
+    spans.sort_unstable_by(|a, b| {
+        interrupt::check();
+        a.0.total_cmp(&b.0)
     });
-    let probe = probes
-        .find(|probe| !edges().any(|edge| is_near(edge, probe.unit())))
-        .unwrap_or_default()
-        .ray();
-    let last = new.threads.len() - 1;
-    let has_crossed = differs_from_reference(old.coordinates(ring), probe)
-        != differs_from_reference(new.coordinates(&new.threads[last]), probe);
-    new.threads[last].holds_reference ^= has_crossed;
+    let mut reach = f64::MIN;
+    let groups = spans.chunk_by_mut(|a, b| {
+        reach = reach.max(a.1);
+        b.0 <= reach
+    });
+    memory::collect(groups.filter(|group| group.len() > 1).map(|group| {
+        memory::collect(group.iter().map(|&(.., piece)| Piece {
+            tags: piece.tags | FIRM,
+            ..*piece
+        }))
+    }))
 }
 
-struct Round<'a> {
-    sketch: &'a Sketch,
-    rays: &'a [Ray],
+/// A node that an edge must pass through.
+struct Detour {
+    edge: u32,
+    node: u32,
+    /// The square of the chord from the edge's start.
+    along: f64,
+}
+
+struct Round<'a, 'b> {
+    mesh: &'a mut Mesh<'b>,
     /// Only the first round bends edges that already meet properly, to close slivers.
     is_first: bool,
     radius: f64,
-    /// Edges by number, with a place to pass through.
-    detours: Vec<(u32, LonLat)>,
-    /// Places that give way to another, which comes earlier in the order of rays.
-    merged: FxHashMap<[u64; 3], LonLat>,
-    /// Crossings between different polygons of one operand.
-    tangles: usize,
+    detours: Vec<Detour>,
+    /// Nodes that give way to another, which comes earlier in the order of rays.
+    merged: FxHashMap<u32, u32>,
+    /// How many more touches of each kind there may be.
+    allowances: Vec<(Tangle, usize)>,
 }
 
-impl Round<'_> {
-    fn ends(&self, edge: Edge) -> [(Ray, LonLat); 2] {
-        let vertex = edge.vertex as usize;
-        [
-            (edge.arc.from, self.sketch.vertex(vertex)),
-            (edge.arc.to, self.sketch.vertex(vertex + 1)),
-        ]
-    }
-
-    fn are_close(&self, a: Ray, b: Ray) -> bool {
-        (a.unit() - b.unit()).norm_squared() <= self.radius * self.radius
-    }
-
-    fn merged_place(&self, mut place: (Ray, LonLat)) -> (Ray, LonLat) {
-        while let Some(&other) = self.merged.get(&place.0.bits()) {
-            place = (other.ray(), other);
+impl Round<'_, '_> {
+    fn search(&mut self, pieces: Vec<Piece>) -> ControlFlow<Result<Tangle>> {
+        let groups = match self.is_first {
+            true => loose_groups(&pieces),
+            false => Vec::new(),
+        };
+        for group in groups.into_iter().chain([pieces]) {
+            visit_near_pairs(group, self.radius, &mut |a, b| {
+                let touches = self.untangle([a, b]);
+                self.count([a, b], touches)
+            })?;
         }
-        place
+        Continue(())
     }
 
-    fn merge(&mut self, a: (Ray, LonLat), b: (Ray, LonLat)) {
-        let (a, b) = (self.merged_place(a), self.merged_place(b));
-        if a.0 != b.0 {
-            let (kept, lost) = if a.0.order(&b.0).is_lt() {
-                (a, b)
-            } else {
-                (b, a)
+    fn count(&mut self, pair: [u32; 2], touches: usize) -> ControlFlow<Result<Tangle>> {
+        let Mesh { sketch, edges, .. } = &*self.mesh;
+        if let Err(error) = check_growth(edges.len(), self.detours.len()) {
+            return Break(Err(error));
+        }
+        let numbers = pair.map(|edge| edges[edge as usize].thread as usize);
+        let [a, b] = numbers.map(|thread| &sketch.threads[thread]);
+        let are_rings = [a.role.is_ring(), b.role.is_ring()];
+        for (tangle, allowance) in &mut self.allowances {
+            let counts = match *tangle {
+                Tangle::Any => true,
+                Tangle::Lines(owner) => [a.owner, b.owner] == [owner; 2],
+                Tangle::Parts => {
+                    a.owner == b.owner
+                        && self.mesh.shells[numbers[0]] != self.mesh.shells[numbers[1]]
+                        && (are_rings == [true; 2] || touches < TOUCHES_IN_CROSSING)
+                }
             };
-            self.merged.insert(lost.0.bits(), kept.1);
+            match allowance.checked_sub(usize::from(counts) * touches) {
+                Some(rest) => *allowance = rest,
+                None => return Break(Ok(*tangle)),
+            }
+        }
+        Continue(())
+    }
+
+    fn unit(&self, node: u32) -> Vec3 {
+        self.mesh.rays[node as usize].unit()
+    }
+
+    fn are_close(&self, a: u32, b: u32) -> bool {
+        (self.unit(a) - self.unit(b)).norm_squared() <= self.radius * self.radius
+    }
+
+    #[inline]
+    fn survivor(&self, mut node: u32) -> u32 {
+        while let Some(&other) = self.merged.get(&node) {
+            node = other;
+        }
+        node
+    }
+
+    fn merge(&mut self, a: u32, b: u32) {
+        let [kept, lost] = self.mesh.in_order([self.survivor(a), self.survivor(b)]);
+        if kept != lost {
+            if self.merged.try_reserve(1).is_err() {
+                interrupt::fail(memory::exhausted());
+            }
+            self.merged.insert(lost, kept);
         }
     }
 
-    fn untangle(&mut self, pair: [Edge; 2]) {
-        let crosses = pair[0].arc.crosses(pair[1].arc);
+    fn add_detour(&mut self, edge: u32, node: u32) {
+        let start = self.mesh.edges[edge as usize].nodes[0];
+        let along = (self.unit(node) - self.unit(start)).norm_squared();
+        memory::push(&mut self.detours, Detour { edge, node, along });
+    }
+
+    /// Notes how two edges must bend, and returns how many touches that is worth.
+    fn untangle(&mut self, pair: [u32; 2]) -> usize {
+        let ends = pair.map(|edge| self.mesh.edges[edge as usize].nodes);
+        let arcs = ends.map(|ends| self.mesh.arc(ends));
+        let crosses = arcs[0].crosses(arcs[1]);
         let mut is_settled = false;
-        for [edge, other] in [pair, [pair[1], pair[0]]] {
-            for end in self.ends(other) {
-                let is_own_end = end.0 == edge.arc.from || end.0 == edge.arc.to;
-                if is_own_end
-                    || !edge.arc.passes_within(end.0, self.radius)
-                    || !(self.is_first || crosses || edge.arc.holds(end.0))
+        for own in 0..2 {
+            for end in ends[1 - own] {
+                let ray = self.mesh.rays[end as usize];
+                if ends[own].contains(&end)
+                    || !(self.is_first || crosses || arcs[own].holds(ray))
+                    || !arcs[own].passes_within(ray, self.radius)
                 {
                     continue;
                 }
                 is_settled = true;
-                match self
-                    .ends(edge)
-                    .into_iter()
-                    .find(|own| self.are_close(own.0, end.0))
-                {
+                match ends[own].into_iter().find(|&own| self.are_close(own, end)) {
                     Some(own) => self.merge(own, end),
-                    None => memory::push(&mut self.detours, (edge.vertex, end.1)),
+                    None => self.add_detour(pair[own], end),
                 }
             }
         }
-        if crosses && !is_settled {
-            let place = self.crossing(pair);
-            pair.iter()
-                .for_each(|edge| memory::push(&mut self.detours, (edge.vertex, place)));
-            let [a, b] = pair.map(|edge| &self.sketch.threads[edge.strand.number as usize]);
-            let are_rivals = a.owner == b.owner && a.role.is_ring() && b.role.is_ring();
-            self.tangles += usize::from(are_rivals && pair[0].strand.shell != pair[1].strand.shell);
+        if is_settled || !crosses {
+            return usize::from(is_settled);
         }
+        let node = self.crossing(ends);
+        pair.into_iter()
+            .for_each(|edge| self.add_detour(edge, node));
+        TOUCHES_IN_CROSSING
     }
 
     /// The same whichever edge comes first, and whichever way each runs.
-    fn crossing(&self, pair: [Edge; 2]) -> LonLat {
-        let mut edges = pair.map(|edge| {
-            let mut ends = self.ends(edge);
-            ends.sort_by(|a, b| a.0.order(&b.0));
-            ends
-        });
-        edges.sort_by(|a, b| a[0].0.order(&b[0].0));
-        let [a, b] = edges.map(|[from, to]| Arc::new(from.0, to.0));
-        let unit = a.crossing_with(b);
-        let exact = place_on(unit, &edges.map(|ends| ends.map(|end| end.1)));
+    fn crossing(&mut self, edges: [[u32; 2]; 2]) -> u32 {
+        let mesh = &mut *self.mesh;
+        let mut edges = edges.map(|ends| mesh.in_order(ends));
+        if mesh.in_order([edges[0][0], edges[1][0]])[0] != edges[0][0] {
+            edges.reverse();
+        }
+        let [a, b] = edges.map(|ends| mesh.arc(ends));
+        let rounded = mesh.surface.place(a.crossing_with(b));
+        let ends = edges.map(|ends| ends.map(|end| mesh.places[end as usize]));
+        let aligned = mesh.surface.align(rounded, &ends);
+        let ray = mesh.surface.ray(aligned);
         // Setting a coordinate must not carry the place far along an edge that is nearly parallel.
-        let is_on_both = [a, b]
-            .iter()
-            .all(|arc| arc.passes_within(exact.ray(), FIRST_RADIUS));
-        if is_on_both { exact } else { LonLat::of(unit) }
+        match aligned == rounded
+            || [a, b]
+                .iter()
+                .all(|arc| arc.passes_within(ray, FIRST_RADIUS))
+        {
+            true => mesh.node(aligned, ray),
+            false => mesh.node(rounded, mesh.surface.ray(rounded)),
+        }
     }
 
-    /// The bent sketch, and for each of its edges whether it is busy and whether it was bent.
-    fn apply(mut self, was_busy: &[bool]) -> (Sketch, Vec<bool>, Vec<bool>) {
-        let along = |&(edge, place): &(u32, LonLat)| {
-            let ray = place.ray();
-            (
-                edge,
-                (ray.unit() - self.rays[edge as usize].unit()).norm_squared(),
-                (ray, place),
-            )
+    /// The nodes of the detours in order, and where those of each edge start among them.
+    fn sorted_detours(&mut self) -> (Vec<u32>, Vec<u32>) {
+        let detours = std::mem::take(&mut self.detours);
+        let keyed = || {
+            let detours = detours.iter();
+            detours.map(|detour| (detour.edge as usize, (detour.along, detour.node)))
         };
-        let mut detours = memory::collect(std::mem::take(&mut self.detours).iter().map(along));
-        detours.sort_unstable_by(|a, b| {
-            interrupt::check();
-            a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
-        });
-        // Three edges through one place give three crossings.
-        for pair in detours.windows(2) {
-            if pair[0].0 == pair[1].0 && self.are_close(pair[0].2.0, pair[1].2.0) {
-                self.merge(pair[0].2, pair[1].2);
-            }
-        }
-        let mut detours = detours.into_iter().peekable();
-        let (mut bent, mut is_busy, mut is_bent) = (Sketch::default(), Vec::new(), Vec::new());
-        let mut places: Vec<(LonLat, bool, bool)> = Vec::new();
-        for thread in &self.sketch.threads {
-            places.clear();
-            // Each place says of the edge that starts there whether it is busy, and whether it is bent.
-            let mut pass = |place: (Ray, LonLat), is_busy: bool, is_new: bool| {
-                let (ray, at) = self.merged_place(place);
-                let has_moved = is_new || ray != place.0;
-                match places.last_mut() {
-                    Some(last) if is_same_place(last.0, at) => *last = (last.0, true, true),
-                    last => {
-                        last.into_iter()
-                            .filter(|_| has_moved)
-                            .for_each(|last| *last = (last.0, true, true));
-                        memory::push(&mut places, (at, is_busy || has_moved, has_moved));
-                    }
-                }
-            };
-            for vertex in thread.vertices.clone() {
-                interrupt::check_at(vertex);
-                pass(
-                    (self.rays[vertex], self.sketch.vertex(vertex)),
-                    was_busy[vertex],
-                    false,
-                );
-                while let Some((.., place)) = detours.next_if(|detour| detour.0 as usize == vertex)
-                {
-                    pass(place, true, true);
+        let (mut stops, starts) = super::group_by_key(self.mesh.edges.len(), keyed);
+        for (edge, range) in starts.windows(2).enumerate() {
+            interrupt::check_at(edge);
+            let stops = &mut stops[range[0] as usize..range[1] as usize];
+            stops.sort_unstable_by(|a, b| {
+                interrupt::check();
+                a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
+            });
+            // Three edges through one place give three crossings.
+            for pair in stops.windows(2) {
+                if self.are_close(pair[0].1, pair[1].1) {
+                    self.merge(pair[0].1, pair[1].1);
                 }
             }
-            bent.add(
-                thread.role,
-                thread.holds_reference,
-                places.iter().map(|place| place.0),
-            )
-            .owner = thread.owner;
-            keep_side(&mut bent, self.sketch, thread);
-            for (flags, own) in [(&mut is_busy, 0), (&mut is_bent, 1)] {
-                memory::reserve(flags, places.len() + 1);
-                flags.extend(places.iter().map(|place| [place.1, place.2][own]));
-                flags.resize(bent.vertex_count(), true);
-            }
         }
-        (bent, is_busy, is_bent)
+        (memory::collect(stops.iter().map(|stop| stop.1)), starts)
     }
+
+    fn apply(mut self) -> Result<()> {
+        let (stops, starts) = self.sorted_detours();
+        let Mesh { edges, firsts, .. } = &*self.mesh;
+        let mut bent = memory::with_capacity::<Edge>(edges.len() + stops.len());
+        for (number, edge) in edges.iter().enumerate() {
+            interrupt::check_at(number);
+            let first = firsts[number] as usize;
+            let stops = &stops[starts[first] as usize..starts[first + 1] as usize];
+            let is_backward = edge.nodes != edges[first].nodes;
+            let stop = |step| {
+                stops[if is_backward {
+                    stops.len() - 1 - step
+                } else {
+                    step
+                }]
+            };
+            let part = |nodes| Edge {
+                nodes,
+                tags: edge.tags & !FRESH | if nodes == edge.nodes { 0 } else { FRESH },
+                ..*edge
+            };
+            let mut from = self.survivor(edge.nodes[0]);
+            for to in (0..stops.len()).map(stop).chain([edge.nodes[1]]) {
+                let to = self.survivor(to);
+                if to != from {
+                    memory::push(&mut bent, part([std::mem::replace(&mut from, to), to]));
+                }
+            }
+            let is_own =
+                |other: Option<&Edge>| other.is_some_and(|other| other.thread == edge.thread);
+            if !is_own(bent.last()) && !is_own(edges.get(number + 1)) {
+                memory::push(&mut bent, part([from; 2]));
+            }
+            if !stops.is_empty() {
+                interrupt::check();
+                check_growth(edges.len(), bent.len().saturating_sub(number))?;
+            }
+        }
+        self.mesh.edges = bent;
+        self.mesh.find_repeats();
+        Ok(())
+    }
+}
+
+#[inline]
+fn check_growth(edges: usize, added: usize) -> Result<()> {
+    limits::check_size(added + edges.min(MAX_VERTICES / 2), 0)
 }

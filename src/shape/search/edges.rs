@@ -6,13 +6,13 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::geometry::damaged;
 use crate::interrupt;
-use crate::shape::bsp::piece::{Piece, REACH, THICKNESS, heights_of};
+use crate::shape::bsp::piece::{Piece, REACH, heights_of};
 use crate::shape::bsp::sieve::LANES;
 use crate::shape::bsp::tree::{Cell, Cells, Content, Kind, Leaf};
 use crate::shape::prepared::Shape;
 use crate::shape::strand::{Edge, Listing, Run, Strand};
 use crate::shape::way::arc_bounds;
-use crate::sphere::{Arc, Box3, Plane, Ray, Sign};
+use crate::sphere::{Arc, Box3, Plane, Sign};
 
 /// The runs of one leaf, or all those of a small shape.
 #[derive(Clone, Copy)]
@@ -201,28 +201,6 @@ impl Shape {
             own.dedup_by_key(|edge| edge.vertex);
             found.append(&mut own);
         }
-    }
-
-    /// Visits, perhaps more than once, every edge within 1e-13 radians of `arc` and some others.
-    pub(crate) fn edges_near(&self, arc: Arc, mut visit: impl FnMut(Edge)) {
-        let (near, normal) = (arc_bounds(arc), arc.from.0.cross(arc.to.0));
-        let margin = 2.0 * THICKNESS * arc.from.0.taxicab_norm() * arc.to.0.taxicab_norm();
-        let side = |Ray(vertex): Ray| {
-            let (height, margin) = (normal.dot(vertex), margin * vertex.taxicab_norm());
-            i8::from(height > margin) - i8::from(height < -margin)
-        };
-        self.leaves_along(arc, &mut |runs| {
-            runs.each_overlapping(&near, |at, _| {
-                let run = runs.get(at);
-                let mut last_side = side(run.rays[0]);
-                for edge in run.edges() {
-                    let own = side(edge.arc.to);
-                    if std::mem::replace(&mut last_side, own) * own <= 0 {
-                        visit(edge);
-                    }
-                }
-            });
-        });
     }
 
     /// True only if polygons that have no edge near this one of the shape's own cover all of it.

@@ -11,6 +11,7 @@ pub mod plane;
 pub mod rules;
 pub mod sheet;
 pub mod windows;
+pub mod work;
 
 use fastrand::Rng;
 
