@@ -30,7 +30,9 @@ fn position(at: LonLat) -> Option<(u8, f64)> {
 
 fn order(a: LonLat, b: LonLat) -> Ordering {
     interrupt::check();
-    position(a).partial_cmp(&position(b)).unwrap_or(Ordering::Equal)
+    position(a)
+        .partial_cmp(&position(b))
+        .unwrap_or(Ordering::Equal)
 }
 
 /// Whether a ring is one stroke that encloses on the map what it does on the globe.
@@ -38,8 +40,11 @@ pub fn is_closed_already(path: Path, strokes: &[Stroke]) -> bool {
     let [stroke] = strokes else {
         return false;
     };
-    let is_near = |vertex: &[f64; 4]| (vertex[0] - stroke[0][0]).abs() < 89.0 && vertex[1].abs() < 90.0;
-    !path.holds_reference && stroke[0][..2] == stroke[stroke.len() - 1][..2] && stroke.iter().all(is_near)
+    let is_near =
+        |vertex: &[f64; 4]| (vertex[0] - stroke[0][0]).abs() < 89.0 && vertex[1].abs() < 90.0;
+    !path.holds_reference
+        && stroke[0][..2] == stroke[stroke.len() - 1][..2]
+        && stroke.iter().all(is_near)
 }
 
 impl Frame {
@@ -83,7 +88,9 @@ impl Frame {
                 .min_by(|&a, &b| ring[a][0].total_cmp(&ring[b][0]))
                 .unwrap_or_default();
             let start = ring[westmost];
-            let landing = self.number(place(start)).or(self.number(LonLat::new(-180.0, 0.0)));
+            let landing = self
+                .number(place(start))
+                .or(self.number(LonLat::new(-180.0, 0.0)));
             let landing = landing.unwrap_or_default();
             let round = self.0[landing..].iter().chain(&self.0[..=landing]);
             memory::reserve(&mut ring, self.0.len() + 2);
@@ -96,10 +103,14 @@ impl Frame {
 
 fn fills_own_side(ring: &Stroke, path: Path) -> bool {
     let mut drawn = Sketch::default();
-    let thread = drawn.add_distinct(Role::Shell, false, ring.iter().copied().map(place)).clone();
-    let (west, east) = ring.iter().fold((180.0_f64, -180.0_f64), |(west, east), at| {
-        (west.min(at[0]), east.max(at[0]))
-    });
+    let thread = drawn
+        .add_distinct(Role::Shell, false, ring.iter().copied().map(place))
+        .clone();
+    let (west, east) = ring
+        .iter()
+        .fold((180.0_f64, -180.0_f64), |(west, east), at| {
+            (west.min(at[0]), east.max(at[0]))
+        });
     let opposite = LonLat::new((west + east) / 2.0 - 179.9f64.copysign(west + east), 0.0);
     let (probe, is_filled) = planar::probe(drawn.coordinates(&thread)).unwrap_or((opposite, false));
     is_filled == path.holds_reference ^ differs_from_reference(path.coordinates, probe.ray())

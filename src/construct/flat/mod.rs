@@ -1,10 +1,12 @@
 //! A shape as a flat map must draw it.
 //!
 //! Each path is cut at the 180th meridian and given vertices until straight edges are near its
-//! arcs. Rings are closed along the map's frame, and overlay on the map's own plane makes them valid.
+//! arcs. Rings are closed along the map's frame, and overlay on the map's own plane makes them valid,
+//! unless they plainly are.
 
 mod frame;
 mod pen;
+mod plain;
 
 use self::frame::{Frame, is_closed_already};
 use self::pen::{Pen, Stroke, between, excess};
@@ -38,26 +40,69 @@ pub fn flatten(value: Geometry, metres: f64) -> Result<Value> {
     let rough = edges.map(|(a, b)| excess(a, b, tolerance).sqrt() / 4.0);
     limits::check_size(rough.sum::<f64>() as usize, 0)?;
     let (mut pen, mut rings, mut others) = (Pen::new(tolerance), Vec::new(), Vec::new());
-    for path in paths {
+    for &path in &paths {
         let mut strokes = pen.draw(path.coordinates)?;
         if path.role.is_ring() {
             memory::push(&mut rings, (path, strokes));
             continue;
         }
         if strokes.is_empty() {
-            strokes.push(vec![path.coordinates.vertex(0); path.role.fewest_vertices()]);
+            strokes.push(vec![
+                path.coordinates.vertex(0);
+                path.role.fewest_vertices()
+            ]);
         }
-        let kind = if path.role == Role::Point { Kind::Point } else { Kind::LineString };
-        strokes.into_iter().for_each(|stroke| memory::push(&mut others, (kind, vec![stroke])));
+        let kind = if path.role == Role::Point {
+            Kind::Point
+        } else {
+            Kind::LineString
+        };
+        strokes
+            .into_iter()
+            .for_each(|stroke| memory::push(&mut others, (kind, vec![stroke])));
     }
-    let polygons = dissolve(&mut close(rings))?;
+    let mut polygons = close(rings);
+    if !plain::orient_if_valid(&mut polygons) {
+        polygons = dissolve(&mut polygons)?;
+    }
     let polygons = polygons.into_iter().map(|rings| (Kind::Polygon, rings));
-    to_value(value, memory::collect(polygons.chain(others)))
+    let parts = memory::collect(polygons.chain(others));
+    match is_unchanged(value, &paths, &parts)? {
+        true => Ok(value.to_value()),
+        false => to_value(value, parts),
+    }
+}
+
+fn is_unchanged(value: Geometry, paths: &[Path], parts: &[(Kind, Vec<Stroke>)]) -> Result<bool> {
+    let members = match value.kind() {
+        Kind::GeometryCollection => return Ok(false),
+        kind if kind.is_collection() => value.whole()?.count(),
+        _ => 1,
+    };
+    let drawn = || {
+        parts
+            .iter()
+            .flat_map(|(_, strokes)| strokes.iter().enumerate())
+    };
+    let is_same = |(path, (number, stroke)): (&Path, (usize, &Stroke))| {
+        !path.is_flipped
+            && (path.role == Role::Hole) == (number > 0)
+            && path.coordinates.vertices().eq(stroke.iter().copied())
+    };
+    Ok(members == parts.len()
+        && drawn().count() == paths.len()
+        && paths.iter().zip(drawn()).all(is_same))
 }
 
 fn close(rings: Vec<(Path, Vec<Stroke>)>) -> Vec<Polygon> {
-    let is_closed = memory::collect(rings.iter().map(|(path, strokes)| is_closed_already(*path, strokes)));
-    let frame = is_closed.contains(&false).then(|| Frame::around(rings.iter().flat_map(|ring| &ring.1)));
+    let is_closed = memory::collect(
+        rings
+            .iter()
+            .map(|(path, strokes)| is_closed_already(*path, strokes)),
+    );
+    let frame = is_closed
+        .contains(&false)
+        .then(|| Frame::around(rings.iter().flat_map(|ring| &ring.1)));
     let mut polygons = Vec::<Polygon>::new();
     for ((path, mut strokes), is_closed) in rings.into_iter().zip(is_closed) {
         let ring = match frame.as_ref().filter(|_| !is_closed) {

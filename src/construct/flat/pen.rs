@@ -34,6 +34,8 @@ pub struct Pen {
     tolerance: f64,
     strokes: Vec<Stroke>,
     vertices: usize,
+    /// How many vertices the path's first stroke is likely to get.
+    expected: usize,
 }
 
 impl Pen {
@@ -42,6 +44,7 @@ impl Pen {
             tolerance,
             strokes: Vec::new(),
             vertices: 0,
+            expected: 0,
         }
     }
 
@@ -49,6 +52,7 @@ impl Pen {
     /// one before is dropped, unless its Z or M differs.
     pub fn draw(&mut self, path: Coordinates) -> Result<Vec<Stroke>> {
         let vertex = |number| between(path.get(number), [path.vertex(number); 2], 0.0);
+        self.expected = path.len();
         let mut last = vertex(0);
         for number in 1..path.len() {
             interrupt::check_at(number);
@@ -84,7 +88,11 @@ impl Pen {
         if width < 180.0 {
             return self.stroke(a, b, 0);
         }
-        let [west, east] = if a[0] < b[0] { ends } else { [ends[1], ends[0]] };
+        let [west, east] = if a[0] < b[0] {
+            ends
+        } else {
+            [ends[1], ends[0]]
+        };
         let meridian = Arc::new(
             LonLat::new(180.0, 0.0).ray(),
             LonLat::new(180.0, 45.0).ray(),
@@ -95,7 +103,11 @@ impl Pen {
         };
         let cut = LonLat::new(180.0, lat);
         let [before, after] = ends.map(|end| end.unit().angle_to(cut.unit()));
-        let cut = between(cut, [a, b], before / (before + after).max(f64::MIN_POSITIVE));
+        let cut = between(
+            cut,
+            [a, b],
+            before / (before + after).max(f64::MIN_POSITIVE),
+        );
         self.edge_to_frame(a, cut)?;
         self.edge_to_frame(cut, b)
     }
@@ -134,7 +146,11 @@ impl Pen {
                 stop.iter_mut().for_each(|vertex| vertex[0] = a[0]);
                 memory::push(stop, b);
             }
-            _ => memory::push(&mut self.strokes, vec![a, b]),
+            _ => {
+                let mut stroke = memory::with_capacity(std::mem::take(&mut self.expected).max(2));
+                stroke.extend([a, b]);
+                memory::push(&mut self.strokes, stroke);
+            }
         }
         self.vertices += 1;
         limits::check_size(self.vertices, 0)
