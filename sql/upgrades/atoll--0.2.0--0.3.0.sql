@@ -54,6 +54,17 @@ $update$;
 
 -- Constructions
 
+CREATE FUNCTION ST_MakeValid(g geodetic, params text) RETURNS geodetic
+  AS 'MODULE_PATHNAME', 'atoll_make_valid_with_parameters' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5000;
+COMMENT ON FUNCTION ST_MakeValid(geodetic, text) IS 'a valid shape, by a method such as method=structure';
+
+CREATE FUNCTION ST_CollectionExtract(g geodetic) RETURNS geodetic
+  AS 'MODULE_PATHNAME', 'atoll_extract_highest' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION ST_CollectionExtract(geodetic) IS 'the parts of the highest dimension, as a MULTI kind';
+
+CREATE FUNCTION ST_CollectionExtract(g geodetic, type integer) RETURNS geodetic
+  AS 'MODULE_PATHNAME', 'atoll_extract' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION ST_CollectionExtract(geodetic, integer) IS 'the points (1), lines (2) or polygons (3), as a MULTI kind';
 
 
 -- Tracks

@@ -77,6 +77,9 @@ $forward$;
 
 -- Constructions
 
+CALL atoll_forward('{geometry}'::pg_catalog.text[], '{ST_CollectionExtract}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, int4}'::pg_catalog.text[], '{ST_CollectionExtract}'::pg_catalog.text[], false);
+CALL atoll_forward('{geometry, text}'::pg_catalog.text[], '{ST_MakeValid}'::pg_catalog.text[], false);
 
 
 -- Tracks

@@ -22,6 +22,7 @@ mod near_ties;
 mod oriented;
 mod outlines;
 mod overlay_growth;
+mod repair;
 mod scans;
 mod sine_bits;
 mod valid_shapes;

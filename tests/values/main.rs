@@ -10,6 +10,7 @@ mod constructors;
 mod dump_and_restore;
 mod everyday;
 mod feature_files;
+mod fitting_results;
 mod identity;
 mod limits;
 mod manual;

@@ -43,7 +43,7 @@ fn all_but_the_tile_need_atoll_alone() {
     load(&db, "geodetic", "atoll");
     assert_eq!(
         jobs(&text).into_keys().collect::<Vec<_>>(),
-        (1..=45).collect::<Vec<_>>()
+        (1..=46).collect::<Vec<_>>()
     );
     for (number, job) in jobs(&text).into_iter().filter(|job| job.0 != VECTOR_TILE) {
         let answer = db.text(job);

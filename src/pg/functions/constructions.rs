@@ -2,7 +2,7 @@
 
 use super::aggregate::finish_aggregate;
 use super::making::of_array;
-use crate::construct::{self, Input, Operation, Style};
+use crate::construct::{self, Input, Operation, Repair, Style};
 use crate::error::Result;
 use crate::geometry::{Geometry, Header, Value};
 use crate::pg::cache::operand::Argument;
@@ -56,6 +56,15 @@ sql_function! {
     }
     fn atoll_make_valid(call) {
         construct::make_valid(call.geometry(0)?.view())
+    }
+    fn atoll_make_valid_with_parameters(call) {
+        Repair::parse(&call.word(1))?.apply(call.geometry(0)?.view())
+    }
+    fn atoll_extract_highest(call) {
+        construct::extract(call.geometry(0)?.view(), 0)
+    }
+    fn atoll_extract(call) {
+        construct::extract(call.geometry(0)?.view(), call.get(1))
     }
     fn atoll_buffer(call) {
         buffer(call, Style::DEFAULT)
