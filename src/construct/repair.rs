@@ -156,5 +156,12 @@ fn winding_at_reference(ring: Path) -> i32 {
         |(a, b): (Vec3, Vec3)| 2.0 * libm::atan2(apex.dot(a.cross(b)), (apex + a).dot(apex + b));
     let globes = unit_edges(ring.coordinates).map(triangle).sum::<f64>() / (4.0 * PI);
     let odd = i32::from(ring.holds_reference != ring.is_flipped);
-    2 * ((f64::from(more_than_at(-apex) - odd) - globes) / 2.0).round() as i32 + odd
+    let balanced = f64::from(more_than_at(-apex)) - globes;
+    let winding = 2 * ((balanced - f64::from(odd)) / 2.0).round() as i32 + odd;
+    // That can have a ring that runs round twice wind once around each side, in opposite senses.
+    let senses = Vec3::AXIS_POINTS.map(|place| (winding - more_than_at(place)).signum());
+    match senses.contains(&1) && senses.contains(&-1) && !senses.contains(&0) {
+        true => winding + if balanced > f64::from(winding) { 1 } else { -1 },
+        false => winding,
+    }
 }

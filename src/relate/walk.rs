@@ -111,17 +111,6 @@ impl<'a, const N: usize> Walk<'a, N> {
         })
     }
 
-    /// What each shape is on the first stretch of `arc`, which must not be a single point.
-    pub fn leaving(&mut self, arc: Arc) -> [Label; N] {
-        let (rings, mut labels) = (self.survey(arc.from), None);
-        self.along(arc, rings, |step, traces| {
-            if matches!(step, Step::Stretch) && labels.is_none() {
-                labels = Some(traces.each_ref().map(Trace::label));
-            }
-        });
-        labels.expect("an edge has a stretch")
-    }
-
     /// Where `point` lies in each shape.
     #[inline]
     pub fn at(&mut self, point: Ray) -> [Location; N] {

@@ -290,7 +290,9 @@ pub(super) fn dissolve_on_map<V>(
     }
     let polygons = Graph::new(&mesh, Fill::EvenOdd, Operation::Union).polygons();
     let vertices = |ring| {
-        memory::collect(polygons.closed(ring).map(|half| {
+        let halves = polygons.halves(ring);
+        let closing = halves[halves.len() - 1].reversed();
+        memory::collect(halves.iter().copied().chain([closing]).map(|half| {
             interrupt::check_at(half.edge());
             vertex(mesh.start(half), mesh.edges[half.edge()].source as usize)
         }))

@@ -151,13 +151,8 @@ impl Polygons {
         self.rings.chunk_by(|a, b| a.polygon == b.polygon)
     }
 
-    /// The halves that start at each of a ring's vertices. The last is the last edge, backward.
-    pub fn closed(&self, ring: &Ring) -> impl Iterator<Item = Half> {
-        let halves = &self.halves[ring.halves.clone()];
-        halves
-            .iter()
-            .copied()
-            .chain([halves[halves.len() - 1].reversed()])
+    pub fn halves(&self, ring: &Ring) -> &[Half] {
+        &self.halves[ring.halves.clone()]
     }
 
     pub fn to_sketch(&self, mesh: &Mesh) -> Result<Sketch> {
@@ -169,7 +164,11 @@ impl Polygons {
         let add = |sketch: &mut Sketch, ring: &Ring, role| {
             interrupt::check();
             let holds_reference = ring.is_outer == (role == Role::Hole);
-            let vertices = self.closed(ring).map(|half| mesh.start(half));
+            let halves = self.halves(ring);
+            let vertices = halves
+                .iter()
+                .chain(&halves[..1])
+                .map(|&half| mesh.start(half));
             sketch.add_distinct(role, holds_reference, vertices);
         };
         for rings in self.iter() {
