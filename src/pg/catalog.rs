@@ -150,6 +150,14 @@ pub fn geodetic() -> Option<Oid> {
     Extension::Atoll.type_named(c"geodetic")
 }
 
+pub fn geography() -> Option<Oid> {
+    Extension::Postgis.type_named(c"geography")
+}
+
+pub fn geometry() -> Option<Oid> {
+    Extension::Postgis.type_named(c"geometry")
+}
+
 /// Whether a type is `geodetic` itself, and not a domain over it.
 pub fn is_geodetic(kind: Oid) -> bool {
     geodetic() == Some(kind)

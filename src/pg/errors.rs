@@ -180,7 +180,6 @@ pub mod unwrapped {
         pub fn estimate_expression_value(root: *mut PlannerInfo, node: *mut Node) -> *mut Node;
         pub fn ExecInitNode(plan: *mut Plan, executor: *mut EState, flags: i32) -> *mut PlanState;
         pub fn ExecReScan(node: *mut PlanState);
-        pub fn eval_const_expressions(root: *mut PlannerInfo, node: *mut Node) -> *mut Node;
         pub fn standard_planner(
             query: *mut Query,
             text: *const std::ffi::c_char,

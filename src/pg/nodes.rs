@@ -55,3 +55,25 @@ pub fn allocate<T: Copy>(values: &[T]) -> *mut T {
         start
     }
 }
+
+/// The function and the arguments of a call, whether or not it is written as an operator.
+///
+/// # Safety
+/// `node` must be null or a node.
+pub unsafe fn as_call(node: *mut pg_sys::Node) -> Option<(pg_sys::Oid, *mut List)> {
+    // SAFETY: the node is read as what its tag says.
+    unsafe {
+        match tag(node.as_ref()?) {
+            NodeTag::T_FuncExpr => {
+                let call = &*node.cast::<pg_sys::FuncExpr>();
+                Some((call.funcid, call.args))
+            }
+            NodeTag::T_OpExpr => {
+                let call = node.cast::<pg_sys::OpExpr>();
+                pg_sys::set_opfuncid(call);
+                Some(((*call).opfuncid, (*call).args))
+            }
+            _ => None,
+        }
+    }
+}

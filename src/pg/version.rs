@@ -184,43 +184,34 @@ pub unsafe fn check_snapshot_age(
     }
 }
 
-type Mutator = unsafe extern "C-unwind" fn(*mut pg_sys::Node, *mut c_void) -> *mut pg_sys::Node;
-
-/// The server's function of this name, without pgrx's wrapper.
-///
-/// # Safety
-/// `node` must be null or an expression, and `context` what `mutator` expects.
-pub unsafe fn expression_tree_mutator(
-    node: *mut pg_sys::Node,
-    mutator: Mutator,
-    context: *mut c_void,
-) -> *mut pg_sys::Node {
-    unsafe extern "C-unwind" {
-        #[cfg_attr(feature = "pg15", link_name = "expression_tree_mutator")]
-        fn expression_tree_mutator_impl(
-            node: *mut pg_sys::Node,
-            mutator: Mutator,
-            context: *mut c_void,
-        ) -> *mut pg_sys::Node;
-    }
-    // SAFETY: the caller vouches for all three.
-    unsafe { expression_tree_mutator_impl(node, mutator, context) }
+/// What the query groups by, if the entry is the one that newer servers add for that.
+pub fn grouped_expressions(_entry: &pg_sys::RangeTblEntry) -> *mut pg_sys::List {
+    #[cfg(not(feature = "pg18"))]
+    return std::ptr::null_mut();
+    #[cfg(feature = "pg18")]
+    return _entry.groupexprs;
 }
 
-/// The places in a query where only newer servers keep conditions and groups.
+/// The expressions of an equivalence class, with those for `rel` if that is a partition or a child.
 ///
 /// # Safety
-/// The query must be live.
-pub unsafe fn further_expressions(_query: &mut pg_sys::Query) -> Vec<*mut *mut pg_sys::Node> {
-    #[cfg(any(feature = "pg15", feature = "pg16"))]
-    return Vec::new();
-    #[cfg(feature = "pg17")]
-    return vec![&raw mut _query.mergeJoinCondition];
-    #[cfg(feature = "pg18")]
-    // SAFETY: the caller vouches for the query.
+/// Both must be the planner's live structures.
+pub unsafe fn class_members(
+    class: *mut pg_sys::EquivalenceClass,
+    _rel: *mut pg_sys::RelOptInfo,
+) -> impl Iterator<Item = *mut pg_sys::EquivalenceMember> {
+    use super::nodes::members;
+    // SAFETY: the caller vouches for both, and the array is as long as the class says.
     unsafe {
-        let groups = super::nodes::members::<pg_sys::RangeTblEntry>(_query.rtable)
-            .map(|entry| (&raw mut (*entry).groupexprs).cast());
-        groups.chain([&raw mut _query.mergeJoinCondition]).collect()
+        #[cfg(not(feature = "pg18"))]
+        let of_child = std::ptr::null_mut();
+        #[cfg(feature = "pg18")]
+        let of_child = match (*_rel).relid as usize {
+            own if own < (*class).ec_childmembers_size as usize => {
+                *(*class).ec_childmembers.add(own)
+            }
+            _ => std::ptr::null_mut(),
+        };
+        members((*class).ec_members).chain(members(of_child))
     }
 }

@@ -3,7 +3,6 @@
 //! A query may cast one large shape for each of many rows, so what comes of a value in the TOAST
 //! table is cached, and lent to each caller rather than copied.
 
-use std::cell::RefCell;
 use std::ffi::c_void;
 use std::ptr::null_mut;
 use std::rc::Rc;
@@ -12,12 +11,13 @@ use pgrx::{IntoDatum, pg_sys};
 
 use super::store::{self, Conversion};
 use crate::error::{Error, Result, SqlState};
+use crate::formats::read_wkb;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
-use crate::formats::{parse_wkb, read_wkb};
-use crate::geometry::{Options, Parsed, Value, viewport};
+use crate::geometry::{Options, Parsed, Value};
 use crate::memory;
 use crate::pg::call::Call;
 use crate::pg::errors::heed;
+use crate::pg::nodes::allocate;
 use crate::pg::value::Toasted;
 use crate::pg::value::datum::Bytes;
 use crate::shape::{Grain, with_directory};
@@ -58,7 +58,7 @@ fn helper(call: Call, is_input: bool) -> (*mut pg_sys::FmgrInfo, pg_sys::Oid) {
     #[repr(C)]
     struct Helper(pg_sys::FmgrInfo, pg_sys::Oid);
     // SAFETY: `fn_extra` is ours, and lives as long as the call's description. The function has
-    // one argument, as the install script declares.
+    // an argument, as the install script declares.
     unsafe {
         let own = &mut *(*call.info()).flinfo;
         if own.fn_extra.is_null() {
@@ -79,96 +79,84 @@ fn helper(call: Call, is_input: bool) -> (*mut pg_sys::FmgrInfo, pg_sys::Oid) {
     }
 }
 
-/// The first argument, a `geometry` or a `geography`, as ours.
-fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
-    // PostGIS reads a ring from -180 to 180 on the globe too, so there is nothing to warn of.
-    converted(call, |parsed| parsed.value)
-}
+/// No row holds a larger value in itself. One in memory is a constant or a result, which a plan may
+/// hand to the scan of each of its partitions.
+const LARGEST_IN_A_ROW: usize = pg_sys::BLCKSZ as usize;
 
-fn converted(call: Call, accept: fn(Parsed) -> Value) -> Result<Option<pg_sys::Datum>> {
-    let convert = || {
-        // SAFETY: the helper is the output function of the argument's type, and gives a `bytea`.
-        let ewkb = unsafe {
-            Bytes::of(pg_sys::SendFunctionCall(helper(call, false).0, call.datum(0)).into())
+/// Converts one of PostGIS's types, by that type's binary output function.
+#[derive(Clone, Copy)]
+pub struct Converter(*mut pg_sys::FmgrInfo);
+
+impl Converter {
+    /// For the type of a function's first argument. It lasts as long as the current memory context.
+    ///
+    /// # Safety
+    /// That type must be `geometry` or `geography`.
+    pub unsafe fn for_argument_of(function: pg_sys::Oid) -> Self {
+        let (mut arguments, mut output) = (null_mut(), pg_sys::InvalidOid);
+        let info = allocate(&[pg_sys::FmgrInfo::default()]);
+        // SAFETY: the function has an argument, and the description is ours to fill.
+        unsafe {
+            pg_sys::get_func_signature(function, &mut arguments, &mut 0);
+            pg_sys::getTypeBinaryOutputInfo(*arguments, &mut output, &mut false);
+            pg_sys::fmgr_info(output, info);
+        }
+        Self(info)
+    }
+
+    /// The shape as ours, or `None` if we refuse it.
+    ///
+    /// # Safety
+    /// `shape` must be of the converter's type.
+    pub unsafe fn accept(self, shape: pg_sys::Datum) -> Result<Option<pg_sys::Datum>> {
+        // PostGIS reads a ring from -180 to 180 on the globe too, so there is nothing to warn of.
+        // SAFETY: the caller vouches for the shape.
+        match unsafe { self.convert(shape, |parsed| parsed.value) } {
+            Err(error) if error.state != SqlState::OUT_OF_MEMORY => Ok(None),
+            outcome => outcome,
+        }
+    }
+
+    unsafe fn convert(
+        self,
+        shape: pg_sys::Datum,
+        accept: fn(Parsed) -> Value,
+    ) -> Result<Option<pg_sys::Datum>> {
+        let convert = || {
+            // SAFETY: the function is the output function of the shape's type, and gives a `bytea`.
+            let ewkb = unsafe { Bytes::of(pg_sys::SendFunctionCall(self.0, shape).into()) };
+            read_wkb(&ewkb, Options::default()).map(accept)
         };
-        read_wkb(&ewkb, Options::default()).map(accept)
-    };
-    // SAFETY: both of PostGIS's types are varlenas.
-    let Some(toasted) = (unsafe { Toasted::of(call.datum(0)) }) else {
-        return convert().map(IntoDatum::into_datum);
-    };
-    let words = store::conversion(toasted, || {
-        Ok(as_varlena(
-            with_directory(convert()?, Grain::USUAL)?.bytes(),
-        ))
-    })?;
-    Ok(Some(lend(words)))
-}
-
-/// `None` for a shape that we refuse.
-fn unless_refused<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(error) if error.state != SqlState::OUT_OF_MEMORY => Ok(None),
-        outcome => outcome.map(Some),
+        let words = || {
+            Ok(as_varlena(
+                with_directory(convert()?, Grain::USUAL)?.bytes(),
+            ))
+        };
+        // SAFETY: both of PostGIS's types are varlenas, which have as many bytes as they say.
+        let words = unsafe {
+            match (Toasted::of(shape), pgrx::varsize_any(shape.cast_mut_ptr())) {
+                (Some(toasted), _) => store::conversion(toasted, words),
+                (None, ..=LARGEST_IN_A_ROW) => return convert().map(IntoDatum::into_datum),
+                (None, size) => {
+                    let bytes = std::slice::from_raw_parts(shape.cast_mut_ptr(), size);
+                    store::conversion_of(blake3::hash(bytes).into(), words)
+                }
+            }
+        };
+        Ok(Some(lend(words?)))
     }
 }
 
-/// Whether the cast would take a value of one of PostGIS's types.
-///
-/// # Safety
-/// `shape` must be of that type.
-pub unsafe fn is_acceptable(kind: pg_sys::Oid, shape: pg_sys::Datum) -> bool {
-    let mut output = pg_sys::InvalidOid;
-    // SAFETY: the output function is that of the shape's type, and gives a `bytea`.
-    let ewkb = unsafe {
-        pg_sys::getTypeBinaryOutputInfo(kind, &mut output, &mut false);
-        Bytes::of(pg_sys::OidSendFunctionCall(output, shape).into())
-    };
-    matches!(
-        unless_refused(parse_wkb(&ewkb, Options::default())),
-        Ok(Some(_))
-    )
-}
-
-thread_local! {
-    /// The shape that was last found acceptable, as PostGIS stores it: it is asked about for each row.
-    static LAST_ACCEPTED: RefCell<Vec<u8>> = RefCell::default();
+/// The first argument, a `geometry` or a `geography`, as ours, or `None` if we refuse it.
+pub fn from_postgis(call: Call) -> Result<Option<pg_sys::Datum>> {
+    // SAFETY: the helper is the output function of the argument's type.
+    unsafe { Converter(helper(call, false).0).accept(call.datum(0)) }
 }
 
 sql_function! {
     fn atoll_from_postgis(call) {
-        converted(call, heed)
-    }
-
-    fn atoll_or_globe(call) {
-        let globe = || viewport(-180.0, -90.0, 180.0, 90.0).map(IntoDatum::into_datum);
-        unless_refused(from_postgis(call))?.map_or_else(globe, Ok)
-    }
-
-    fn atoll_accepts_shape(call) {
-        // SAFETY: the argument is a varlena.
-        let bytes = unsafe { Toasted::of(call.datum(0)) }
-            .is_none()
-            .then(|| call.bytes(0));
-        if bytes
-            .as_ref()
-            .is_some_and(|bytes| LAST_ACCEPTED.with_borrow(|last| **bytes == **last))
-        {
-            return Ok(true);
-        }
-        let is_accepted = unless_refused(from_postgis(call))?.is_some();
-        if let Some(bytes) = bytes.filter(|_| is_accepted) {
-            LAST_ACCEPTED.set(bytes.to_vec());
-        }
-        Ok(is_accepted)
-    }
-
-    fn atoll_accepts_metres(call) {
-        Ok(call.get::<f64>(0) >= 0.0)
-    }
-
-    fn atoll_or_zero(call) {
-        Ok(call.get::<f64>(0).max(0.0))
+        // SAFETY: the helper is the output function of the argument's type.
+        unsafe { Converter(helper(call, false).0).convert(call.datum(0), heed) }
     }
 
     fn atoll_to_postgis(call) {

@@ -104,6 +104,14 @@ pub fn conversion(
             hash
         }
     };
+    conversion_of(hash, convert)
+}
+
+/// The same for a value that lies in memory, given the hash of its bytes.
+pub fn conversion_of(
+    hash: Hash,
+    convert: impl FnOnce() -> Result<Conversion>,
+) -> Result<Conversion> {
     let key: [u8; 34] = key(Space::Conversion, &[&hash]);
     let found = CACHE.with_borrow_mut(|cache| match cache.get(&key, cache_bytes())? {
         Item::Conversion(words) => Some(words.clone()),

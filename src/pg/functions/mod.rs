@@ -19,3 +19,4 @@ mod outlines;
 mod picture;
 mod pruning;
 mod relations;
+mod twins;

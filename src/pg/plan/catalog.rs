@@ -3,6 +3,7 @@
 use pgrx::pg_sys::{self, InvalidOid, Node, Oid};
 
 use crate::pg::nodes::list_of;
+use crate::pg::query::condition::PLANNERS_CALL;
 use crate::pg::version;
 
 /// Whether the current role may call `function`. The plan is then made again for any other role.
@@ -54,5 +55,34 @@ pub unsafe fn operation(operator: Oid, result: Oid, [left, right]: [*mut Node; 2
         );
         pg_sys::set_opfuncid(call.cast());
         call.cast()
+    }
+}
+
+/// A call that makes the key of an index scan, and knows that it does.
+///
+/// # Safety
+/// As for [`function_call`].
+pub unsafe fn planners_call(
+    function: Oid,
+    arguments: impl IntoIterator<Item = *mut Node>,
+) -> *mut Node {
+    // SAFETY: the caller vouches for the arguments, and the node is new.
+    unsafe {
+        let call = function_call(function, arguments);
+        (*call.cast::<pg_sys::FuncExpr>()).funcformat = PLANNERS_CALL;
+        call
+    }
+}
+
+/// # Safety
+/// `value` must be of that type, or `None` for NULL.
+pub unsafe fn constant(kind: Oid, value: Option<pg_sys::Datum>) -> *mut Node {
+    // SAFETY: the node is made by the server's own means.
+    unsafe {
+        let node = pg_sys::makeNullConst(kind, -1, InvalidOid);
+        if let Some(value) = value {
+            ((*node).constvalue, (*node).constisnull) = (value, false);
+        }
+        node.cast()
     }
 }

@@ -14,6 +14,7 @@ use crate::pg::call::Call;
 use crate::pg::errors::OrRaise;
 use crate::pg::nodes::members;
 use crate::pg::query::condition::{is_planners_call, with_decoded};
+use crate::pg::query::twin::Referral;
 use crate::query::{Condition, Operand, Summary};
 
 /// For a window that is not known until the query runs: small enough to choose the index.
@@ -56,9 +57,12 @@ unsafe fn estimate_operator(call: Call, join: *mut pg_sys::SpecialJoinInfo) -> R
         }
         if let [row, operand] = members::<Node>(arguments).collect::<Vec<_>>()[..]
             && takes_any_condition(function)
-            && let Some(operand) = known_condition(root, operand)
             && let Some(summary) = column(root, row).summary
+            && let Some(operand) = known_condition(root, operand)
         {
+            if Referral::read(operand)?.is_some() {
+                return Ok(context.fallback());
+            }
             return with_decoded(operand, |condition, window| {
                 share(&summary, condition.reversed(), window)
             });
@@ -67,13 +71,13 @@ unsafe fn estimate_operator(call: Call, join: *mut pg_sys::SpecialJoinInfo) -> R
     Ok(context.fallback())
 }
 
-/// Folding the planner's own call of `atoll_make_condition` would copy its shape, once for each
+/// Folding the planner's own call that makes a condition would copy its shape, once for each
 /// partition. Called as it stands, it only points to the shape.
 unsafe fn known_condition(
     root: *mut pg_sys::PlannerInfo,
     operand: *mut Node,
 ) -> Option<pg_sys::Datum> {
-    // SAFETY: the node is read as what its tag says, and that call is strict, with two or three arguments.
+    // SAFETY: the node is read as what its tag says, and that call is strict.
     unsafe {
         let call = operand.cast::<pg_sys::FuncExpr>();
         if !is_planners_call(operand) {
@@ -93,6 +97,15 @@ unsafe fn known_condition(
                 shape,
                 test,
                 more,
+            )),
+            [shape, test, is_reversed, metres, use_spheroid] => Some(pg_sys::FunctionCall5Coll(
+                &mut function,
+                none,
+                shape,
+                test,
+                is_reversed,
+                metres,
+                use_spheroid,
             )),
             _ => None,
         }
@@ -159,7 +172,28 @@ pub unsafe fn share_of_near_pairs(
     Some(a?.share_of_pairs(&*b?, &Condition::BoxesOverlap))
 }
 
+/// Whether ANALYZE has looked at a `geodetic` expression, and this role may know what it found.
+///
+/// # Safety
+/// It must be an expression of the planner `root`.
+pub unsafe fn has_statistics(root: *mut pg_sys::PlannerInfo, expression: *mut Node) -> bool {
+    // SAFETY: the caller vouches for both.
+    unsafe { column(root, expression) }.summary.is_some()
+}
+
 impl Context {
+    pub fn of(request: &pg_sys::SupportRequestSelectivity) -> Self {
+        let join = if request.is_join {
+            request.sjinfo
+        } else {
+            null_mut()
+        };
+        Self {
+            root: request.root,
+            join,
+        }
+    }
+
     fn fallback(&self) -> f64 {
         if self.join.is_null() {
             UNKNOWN_WINDOW

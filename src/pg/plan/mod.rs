@@ -10,7 +10,6 @@ mod custom;
 mod estimate;
 mod filters_first;
 mod heap_free;
-mod origin;
 mod paths;
 mod spool;
 mod support;

@@ -5,12 +5,11 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{self, Node, NodeTag};
 use pgrx::{IntoDatum, is_a};
 
-use super::accelerate::skip_geography;
-use super::catalog::{function_call, may_execute, operation};
+use super::catalog::{constant, function_call, may_execute, operation};
 use super::clause::{Clause, Question, known_value};
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
 use crate::pg::catalog::{Extension, is_atoll, symbol_of};
-use crate::pg::nodes::{list_of, members, tag};
+use crate::pg::nodes::{as_call, list_of, members};
 use crate::pg::query::condition::{PLANNERS_CALL, name_of_relation};
 use crate::pg::query::strategy::{STRATEGY_OF_ANY_CONDITION, strategy_of};
 use crate::pg::value::stored_size;
@@ -27,12 +26,7 @@ sql_function! {
             } else if is_a(request, NodeTag::T_SupportRequestSelectivity) {
                 selectivity(&mut *request.cast()).map(|()| request)
             } else if is_a(request, NodeTag::T_SupportRequestSimplify) {
-                let request = &*request.cast::<pg_sys::SupportRequestSimplify>();
-                match symbol_of((*request.fcall).funcid).as_deref() {
-                    Some("distance") => distance_as_operator(request),
-                    Some("from_postgis") => skip_geography(&*request.fcall),
-                    _ => None,
-                }
+                distance_as_operator(&*request.cast())
             } else {
                 None
             }
@@ -43,14 +37,7 @@ sql_function! {
 }
 
 unsafe fn selectivity(request: &mut pg_sys::SupportRequestSelectivity) -> Option<()> {
-    let context = Context {
-        root: request.root,
-        join: if request.is_join {
-            request.sjinfo
-        } else {
-            null_mut()
-        },
-    };
+    let context = Context::of(request);
     // SAFETY: all of it comes from the planner's request.
     request.selectivity =
         unsafe { estimate_clause(&context, &Clause::new(request.funcid, request.args)?) };
@@ -62,11 +49,7 @@ unsafe fn index_condition(
 ) -> Option<*mut pg_sys::List> {
     // SAFETY: all of it comes from the planner's request, and new nodes are made by its own means.
     unsafe {
-        let arguments = match is_a(request.node, NodeTag::T_FuncExpr) {
-            true => (*request.node.cast::<pg_sys::FuncExpr>()).args,
-            false => (*request.node.cast::<pg_sys::OpExpr>()).args,
-        };
-        let clause = Clause::new(request.funcid, arguments)?;
+        let clause = Clause::new(request.funcid, as_call(request.node)?.1)?;
         let position = usize::try_from(request.indexarg)
             .ok()
             .filter(|&position| position < 2)?;
@@ -120,18 +103,7 @@ unsafe fn runnable(
             [shape, test] => pg_sys::OidFunctionCall2Coll(function, none, shape, test),
             _ => pg_sys::OidFunctionCall3Coll(function, none, values[0], values[1], values[2]),
         };
-        Some(
-            pg_sys::makeConst(
-                (*call).funcresulttype,
-                -1,
-                none,
-                -1,
-                condition,
-                false,
-                false,
-            )
-            .cast(),
-        )
+        Some(constant((*call).funcresulttype, Some(condition)))
     }
 }
 
@@ -140,6 +112,7 @@ unsafe fn distance_as_operator(request: &pg_sys::SupportRequestSimplify) -> Opti
     // SAFETY: the call is the planner's, with its defaults filled in.
     unsafe {
         let call = &*request.fcall;
+        symbol_of(call.funcid).filter(|symbol| symbol == "distance")?;
         let [a, b, use_spheroid] = members::<Node>(call.args).collect::<Vec<_>>()[..] else {
             return None;
         };
@@ -188,17 +161,8 @@ pub unsafe fn box_condition(
     use Relation::{Crosses, Overlaps, Touches};
     // SAFETY: each node is read as what its tag says, and an index condition has the column first.
     unsafe {
-        let clause = match tag(clause) {
-            NodeTag::T_FuncExpr => {
-                let call = &*clause.cast::<pg_sys::FuncExpr>();
-                Clause::new(call.funcid, call.args)?
-            }
-            NodeTag::T_OpExpr => {
-                let call = &*clause.cast::<pg_sys::OpExpr>();
-                Clause::new(pg_sys::get_opcode(call.opno), call.args)?
-            }
-            _ => return None,
-        };
+        let (function, arguments) = as_call(clause)?;
+        let clause = Clause::new(function, arguments)?;
         let Question::Fixed(Condition::Relation(Touches | Overlaps | Crosses)) = clause.question
         else {
             return None;
@@ -242,20 +206,10 @@ unsafe fn operand(
         (Question::Mask, true) => Some("reversed_mask"),
         (Question::Metres | Question::Degrees, _) => None,
     };
-    let none = pg_sys::InvalidOid;
     // SAFETY: `others` are expressions, and new nodes are made by the server's own means.
     unsafe {
         if let Some(test) = test {
-            let text = pg_sys::makeConst(
-                pg_sys::TEXTOID,
-                -1,
-                none,
-                -1,
-                test.into_datum()?,
-                false,
-                false,
-            );
-            others.insert(1, text.cast());
+            others.insert(1, constant(pg_sys::TEXTOID, test.into_datum()));
         }
         let mut types: Vec<_> = others
             .iter()

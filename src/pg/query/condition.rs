@@ -10,6 +10,7 @@ use std::ffi::{CStr, CString};
 use pgrx::{FromDatum, IntoDatum, pg_sys};
 
 use super::tally::count;
+use super::twin::Referral;
 use crate::error::{Error, Result, SqlState};
 use crate::formats;
 use crate::formats::write::{ByteOrder, Dialect, to_wkb};
@@ -18,6 +19,7 @@ use crate::measure::{Metric, Reach};
 use crate::pg::cache::operand::{Argument, Cached};
 use crate::pg::call::Call;
 use crate::pg::settings::method;
+use crate::pg::value::detoast;
 use crate::query;
 use crate::query::{Condition, Operand};
 use crate::relate::{Pattern, Relation};
@@ -101,20 +103,36 @@ impl Test {
         parse_test(&self.0)
     }
 
+    /// `None` for `&&`, a pattern and a mask.
+    pub fn of(condition: Condition) -> Option<Self> {
+        match condition {
+            Condition::Relation(relation) => Some(Self(name_of_relation(relation)?.to_owned())),
+            Condition::Within(reach) => Some(Self::within(reach.limit, reach.metric)),
+            Condition::BoxesOverlap => None,
+        }
+    }
+
     /// With the first argument of `atoll_make_condition`.
     fn with_shape_of(&self, call: Call) -> Result<Option<pg_sys::Datum>> {
-        // SAFETY: a call's description has no expression or a node.
-        let is_planners = unsafe {
-            (*call.info())
-                .flinfo
-                .as_ref()
-                .is_some_and(|own| is_planners_call(own.fn_expr))
-        };
-        if !is_planners {
-            return self.stored_with(call.geometry(0)?.view());
+        // SAFETY: the install script declares a `geodetic` there.
+        unsafe { self.with_shape(call, call.datum(0)) }
+    }
+
+    /// The result of a call that makes a condition.
+    ///
+    /// # Safety
+    /// `shape` must be a `geodetic` that lasts as long as the call's arguments.
+    pub unsafe fn with_shape(
+        &self,
+        call: Call,
+        shape: pg_sys::Datum,
+    ) -> Result<Option<pg_sys::Datum>> {
+        if !call.is_planners() {
+            // SAFETY: the caller vouches for the shape.
+            return self.stored_with(unsafe { detoast(shape) }?.view());
         }
         self.condition()?;
-        let address = call.datum(0).value().to_ne_bytes();
+        let address = shape.value().to_ne_bytes();
         Ok([self.0.as_bytes(), &[SEPARATOR, ELSEWHERE], &address]
             .concat()
             .into_datum())
@@ -255,6 +273,9 @@ sql_function! {
         let row = call.operand(0)?;
         // SAFETY: the install script declares an `atoll_condition` second.
         unsafe {
+            if let Some(referral) = Referral::read(call.datum(1))? {
+                return Ok(referral.holds(call.datum(0)));
+            }
             with_decoded(call.datum(1), |condition, shape| {
                 holds(condition, &row, shape)
             })
@@ -263,6 +284,17 @@ sql_function! {
 }
 
 impl Call {
+    /// Whether the planner has made this call, for the key of an index scan.
+    pub fn is_planners(self) -> bool {
+        // SAFETY: a call's description has no expression or a node.
+        unsafe {
+            (*self.info())
+                .flinfo
+                .as_ref()
+                .is_some_and(|own| is_planners_call(own.fn_expr))
+        }
+    }
+
     pub fn word(self, position: usize) -> String {
         // SAFETY: the install script declares a `text` there.
         unsafe { word(self.datum(position)) }

@@ -7,6 +7,7 @@ use pgrx::pg_sys::Datum;
 use super::condition::with_decoded;
 use super::strategy::{STRATEGY_OF_ANY_CONDITION, condition_of_strategy};
 use super::tally::add_tally;
+use super::twin::Referral;
 use crate::error::{Error, Result, SqlState};
 use crate::geometry::Header;
 use crate::measure::Metric;
@@ -18,22 +19,33 @@ use crate::query::{self, Operand, Scan, WindowRuler};
 use crate::rtree::filter::{BoxColumns, Filter, Match, PositionColumns, Ruler};
 
 #[derive(Default)]
-pub struct Conditions(Scan);
+pub struct Conditions {
+    scan: Scan,
+    referrals: Vec<Referral>,
+}
 
 impl Conditions {
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.scan.clear();
+        self.referrals.clear();
     }
 
     /// # Safety
-    /// `operand` must be of the type that the operator of that strategy has on its right.
+    /// `operand` must be of the type that the operator of that strategy has on its right, and the
+    /// current memory context last until [`Self::clear`].
     pub unsafe fn push(&mut self, strategy: u16, operand: Datum) {
-        let mut push = |condition, operand: &dyn Operand| self.0.push(condition, operand, method());
+        let mut push =
+            |condition, operand: &dyn Operand| self.scan.push(condition, operand, method());
         // SAFETY: the caller vouches for the type, and nothing keeps the datum.
         let pushed: Result<()> = unsafe {
             match condition_of_strategy(strategy) {
                 Some(condition) => push(condition, &Argument::new(operand).or_raise()),
-                None if strategy == STRATEGY_OF_ANY_CONDITION => with_decoded(operand, push),
+                None if strategy == STRATEGY_OF_ANY_CONDITION => {
+                    match Referral::read(operand).or_raise() {
+                        Some(referral) => return self.referrals.push(referral),
+                        None => with_decoded(operand, push),
+                    }
+                }
                 None => {
                     let message = format!("atoll has no strategy {strategy}");
                     Err(Error::new(SqlState::FEATURE_NOT_SUPPORTED, message))
@@ -49,32 +61,49 @@ impl Conditions {
     /// `row` must be a `geodetic`.
     pub unsafe fn holds(&mut self, row: Datum) -> bool {
         // SAFETY: the caller vouches for the datum.
-        let row = unsafe { Argument::new(row) }.or_raise();
-        self.counting(|scan| scan.holds(&row)).or_raise()
+        unsafe {
+            let own = Argument::new(row).or_raise();
+            self.counting(|scan| scan.holds(&own)).or_raise()
+                && self.referrals.iter().all(|referral| referral.holds(row))
+        }
+    }
+
+    /// Only PostGIS can accept a row for a referral.
+    #[inline]
+    fn doubt(&self, answers: &mut [Match]) {
+        if !self.referrals.is_empty() {
+            let accepted = answers.iter_mut().filter(|answer| **answer == Match::Yes);
+            accepted.for_each(|answer| *answer = Match::Maybe);
+        }
     }
 
     fn counting<T>(&mut self, work: impl FnOnce(&mut Scan) -> T) -> T {
-        let result = work(&mut self.0);
-        add_tally(self.0.take_tally());
+        let result = work(&mut self.scan);
+        add_tally(self.scan.take_tally());
         result
     }
 }
 
 impl Filter for Conditions {
     fn judge_subtrees(&mut self, boxes: BoxColumns, answers: &mut [Match]) {
-        self.0.judge_subtrees(boxes, answers);
+        self.scan.judge_subtrees(boxes, answers);
+        self.doubt(answers);
     }
 
     fn judge_boxes(&mut self, boxes: BoxColumns, answers: &mut [Match]) {
         self.counting(|scan| scan.judge_boxes(boxes, answers));
+        self.doubt(answers);
     }
 
     fn judge_positions(&mut self, positions: PositionColumns, answers: &mut [Match]) {
         self.counting(|scan| scan.judge_positions(positions, answers));
+        self.doubt(answers);
     }
 
     fn judge_empty(&self) -> Match {
-        self.0.judge_empty()
+        let mut answer = [self.scan.judge_empty()];
+        self.doubt(&mut answer);
+        answer[0]
     }
 
     fn note_subtree_rows(&mut self, rows: usize) {
@@ -83,22 +112,31 @@ impl Filter for Conditions {
 }
 
 /// What a nearest-neighbour scan measures from.
-pub struct Origin {
-    operand: (Header, Rc<Window>),
-    ruler: WindowRuler,
-    metric: Metric,
+pub enum Origin {
+    Shape {
+        operand: (Header, Rc<Window>),
+        ruler: WindowRuler,
+        metric: Metric,
+    },
+    /// Any row may be the nearest, until PostGIS has measured it.
+    Referral(Referral),
 }
 
 impl Origin {
     /// `None` for EMPTY, from which every distance is NULL.
     ///
     /// # Safety
-    /// `operand` must be a `geodetic`.
+    /// `operand` must be a `geodetic`, and the current memory context outlast the result.
     pub unsafe fn new(operand: Datum, metric: Metric) -> Option<Self> {
         // SAFETY: the caller vouches for the datum, and it is not kept.
-        let operand = unsafe { Argument::new(operand) }.or_raise();
+        let operand = unsafe {
+            if let Some(referral) = Referral::read(operand).or_raise() {
+                return Some(Self::Referral(referral));
+            }
+            Argument::new(operand).or_raise()
+        };
         let window = operand.window().or_raise();
-        Some(Self {
+        Some(Self::Shape {
             metric,
             ruler: WindowRuler::new(&window)?,
             operand: (*operand.header(), window),
@@ -111,21 +149,42 @@ impl Origin {
     /// `row` must be a `geodetic`.
     pub unsafe fn distance(&mut self, row: Datum) -> Option<f64> {
         // SAFETY: the caller vouches for the datum.
-        let row = unsafe { Argument::new(row) }.or_raise();
-        query::distance(&row, &self.operand, self.metric).or_raise()
+        unsafe {
+            let own = Argument::new(row).or_raise();
+            match self {
+                Self::Shape {
+                    operand, metric, ..
+                } => query::distance(&own, &*operand, *metric).or_raise(),
+                // A scan takes NULL to mean that no row with a distance is left.
+                Self::Referral(referral) => referral
+                    .distance(row)
+                    .or((!own.header().is_empty()).then_some(f64::INFINITY)),
+            }
+        }
     }
 }
 
 impl Ruler for Origin {
     fn rank_boxes(&mut self, boxes: BoxColumns, ranks: &mut [f64]) {
-        self.ruler.rank_boxes(boxes, ranks);
+        match self {
+            Self::Shape { ruler, .. } => ruler.rank_boxes(boxes, ranks),
+            Self::Referral(_) => ranks.fill(0.0),
+        }
     }
 
     fn rank_positions(&mut self, positions: PositionColumns, ranks: &mut [f64]) {
-        self.ruler.rank_positions(positions, ranks);
+        match self {
+            Self::Shape { ruler, .. } => ruler.rank_positions(positions, ranks),
+            Self::Referral(_) => ranks.fill(0.0),
+        }
     }
 
     fn metres(&self, rank: f64) -> f64 {
-        self.ruler.metres(rank) * (self.metric.least_radius() / Metric::Sphere.least_radius())
+        match self {
+            Self::Shape { ruler, metric, .. } => {
+                ruler.metres(rank) * (metric.least_radius() / Metric::Sphere.least_radius())
+            }
+            Self::Referral(_) => 0.0,
+        }
     }
 }

@@ -4,3 +4,4 @@ pub mod condition;
 pub mod keys;
 pub mod strategy;
 pub mod tally;
+pub mod twin;
