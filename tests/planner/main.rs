@@ -4,7 +4,9 @@
 mod support;
 
 mod accelerate;
+mod accelerate_plans;
 mod catalog;
-mod generator;
 mod known_faults;
 mod random_queries;
+mod schemas;
+mod statements;
