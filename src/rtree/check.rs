@@ -261,7 +261,7 @@ fn by_address(entry: Entry, extras: &[u8], tree: Tree, leaf: Block) -> Record<8>
 impl<S: Spill> RowCheck<S> {
     /// Verifies the structure, and notes every entry.
     pub fn start(store: &impl Store, [first, second]: [S; 2], budget: usize) -> Result<Self> {
-        let mut entries = Sorter::new(first, budget / 2);
+        let mut entries = Sorter::new(first, budget / 2, 0);
         verify(store, |leaf| {
             for (entry, extras) in leaf.entries().zip(leaf.all_extras()) {
                 entries.push(by_address(
@@ -272,7 +272,7 @@ impl<S: Spill> RowCheck<S> {
                 ));
             }
         })?;
-        let rows = Sorter::new(second, budget / 2);
+        let rows = Sorter::new(second, budget / 2, 0);
         Ok(Self { entries, rows })
     }
 

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::cover::Cover;
 use super::entry::RowId;
 use super::extent::{around, margin, overlap};
+use super::groups;
 use super::node::Node;
 use super::page::MOST_CHILDREN;
 use super::ranges::Columns;
@@ -16,6 +17,9 @@ const SHORTLIST: usize = 6;
 
 /// Of two children, the one that would grow less, or else the second.
 pub fn between(node: &Node, [first, second]: [usize; 2], wanted: &Cover) -> usize {
+    if let [only] = groups::nearest(node, [first, second].into_iter(), &wanted.keys)[..] {
+        return only.into();
+    }
     let mut growth = [0.0; MOST_CHILDREN];
     add_growth(&mut growth[..node.header.count], node, wanted);
     if growth[first] < growth[second] {
@@ -43,9 +47,9 @@ fn add_growth(
         }
     }
     let columns = node.header.columns;
-    if columns.keys > 0 {
+    if !columns.weighed().is_empty() {
         let ground = margin(&around(node.entries().map(|entry| entry.extent))).max(1e-7);
-        for (key, scale) in columns.scales(1, node.all_extras()).into_iter().enumerate() {
+        for (key, scale) in columns.scales(1, node.all_extras()) {
             let [own, _] = columns.span(1, keys, key);
             for (growth, extras) in growth.iter_mut().zip(node.all_extras()) {
                 let [least, greatest] = columns.span(1, extras, key);
@@ -59,9 +63,21 @@ fn add_growth(
     }
 }
 
+/// The slot of the child that is to take a row.
+#[inline]
+pub fn child(node: &Node, wanted: &Cover, row: RowId) -> usize {
+    if node.header.columns.leading == 0 {
+        return child_in_group(node, wanted, row);
+    }
+    match &groups::nearest(node, 0..node.header.count, &wanted.keys)[..] {
+        &[only] => only.into(),
+        slots => slots[child_in_group(&node.only(slots), wanted, row)].into(),
+    }
+}
+
 /// The slot of the smallest child that covers `wanted`, or else of one that can grow to cover it
 /// with little new overlap.
-pub fn child(node: &Node, wanted: &Cover, row: RowId) -> usize {
+fn child_in_group(node: &Node, wanted: &Cover, row: RowId) -> usize {
     let (columns, mut growth) = (node.header.columns, [0.0; MOST_CHILDREN]);
     let growth = &mut growth[..node.header.count];
     add_growth(growth, node, wanted);
@@ -87,7 +103,7 @@ pub fn child(node: &Node, wanted: &Cover, row: RowId) -> usize {
         .or_else(|| {
             // Boxes overlap by right where their keys differ.
             (0..growth.len())
-                .filter(|_| columns.keys > 0)
+                .filter(|_| !columns.weighed().is_empty())
                 .min_by_key(|&slot| growth[slot].to_bits())
         })
         .unwrap_or_else(|| least_harmful(node, &wanted.extent, growth))

@@ -11,6 +11,7 @@ pub mod page;
 pub mod ranges;
 
 mod cover;
+mod groups;
 mod meta;
 
 mod pack;

@@ -25,6 +25,7 @@ fn column<const N: usize>(page: &Page, at: usize, count: usize) -> &[[u8; N]] {
 }
 
 /// A page's entries, copied out so that its lock can go. Its buffers serve page after page.
+#[derive(Clone)]
 pub(super) struct Node {
     pub header: Header,
     /// Column after column, each as long as there are entries.
@@ -145,19 +146,32 @@ impl Node {
             });
         }
         if kept.len() < count {
-            gather(&mut self.coordinates, count, &kept);
-            gather(&mut self.blocks, count, &kept);
-            gather(&mut self.offsets, count, &kept);
-            for (place, from) in kept
-                .iter()
-                .map(|&slot| width * usize::from(slot))
-                .enumerate()
-            {
-                self.extras.copy_within(from..from + width, width * place);
-            }
-            self.header.count = kept.len();
+            self.keep(&kept);
         }
         self.kept = kept;
+    }
+
+    /// A copy with only some slots, which must rise.
+    pub fn only(&self, slots: &[u16]) -> Self {
+        let mut copy = self.clone();
+        copy.keep(slots);
+        copy
+    }
+
+    #[inline]
+    fn keep(&mut self, slots: &[u16]) {
+        let (count, width) = (
+            self.header.count,
+            self.header.columns.width(self.header.level),
+        );
+        gather(&mut self.coordinates, count, slots);
+        gather(&mut self.blocks, count, slots);
+        gather(&mut self.offsets, count, slots);
+        for (place, &slot) in slots.iter().enumerate() {
+            let from = width * usize::from(slot);
+            self.extras.copy_within(from..from + width, width * place);
+        }
+        self.header.count = slots.len();
     }
 
     #[inline]

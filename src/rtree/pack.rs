@@ -4,13 +4,16 @@
 //! overlap. Instead a long stretch, a *batch*, is halved again and again across its longest side
 //! until each part fills a page. Within a page the curve's order is restored, so that a filter
 //! meets neighbours together. Each level's downlinks are packed in the same way.
+//!
+//! With leading keys the rows are sorted by those first, and each group is packed by itself.
 
 use super::cover::Cover;
 use super::entry::{Entry, Key, RowId, Tree};
 use super::page::Header;
+use super::ranges::Columns;
 use super::sort::{Record, Sorter, Spill};
 use super::store::{Block, Mode, Store};
-use super::{extent, meta};
+use super::{extent, groups, meta};
 use crate::error::Result;
 use crate::interrupt;
 use crate::sphere::{Box3, curve};
@@ -25,9 +28,9 @@ pub struct Loader<S, const W: usize = 0> {
 
 impl<S: Spill, const W: usize> Loader<S, W> {
     /// Sorting takes `budget` bytes of memory, or 20 MB if that is more.
-    pub fn new(spill: S, budget: usize) -> Self {
+    pub fn new(columns: Columns, spill: S, budget: usize) -> Self {
         Self {
-            sorter: Sorter::new(spill, budget),
+            sorter: Sorter::new(spill, budget, columns.leading),
         }
     }
 
@@ -112,17 +115,37 @@ impl<S: Store, const W: usize> Packer<'_, S, W> {
             self.flush(level + 1);
         }
         let mut records = std::mem::take(&mut self.levels[level]);
-        let pages = records.len().div_ceil(self.per_page(level));
-        let columns = self.store.columns();
-        let ground = extent::margin(&Self::spread(&records));
-        self.halve(
-            level,
-            &mut records,
-            pages,
-            &mut vec![ground * columns.weight(); columns.keys.into()],
-        );
+        let (columns, mut rest) = (self.store.columns(), &mut records[..]);
+        while !rest.is_empty() {
+            let stretch;
+            (stretch, rest) = rest.split_at_mut(self.stretch(level, rest));
+            let pages = stretch.len().div_ceil(self.per_page(level));
+            let ground = extent::margin(&Self::spread(stretch));
+            let mut widths = vec![ground * columns.weight(); columns.keys.into()];
+            self.halve(level, stretch, pages, &mut widths);
+        }
         records.clear();
         self.levels[level] = records;
+    }
+
+    /// How many of the first records share their pages: one group, or as many as fit one page.
+    fn stretch(&self, level: usize, records: &[Record<W>]) -> usize {
+        let columns = self.store.columns();
+        if columns.leading == 0 {
+            return records.len();
+        }
+        let mut sizes = records
+            .chunk_by(|a, b| groups::are_same(columns, level as u8, &a.extras, &b.extras))
+            .map(<[_]>::len);
+        let mut total = sizes.next().unwrap_or(0);
+        while total < self.per_page(level)
+            && let Some(size) = sizes
+                .next()
+                .filter(|size| total + size <= self.per_page(level))
+        {
+            total += size;
+        }
+        total
     }
 
     fn spread(records: &[Record<W>]) -> Box3 {
@@ -148,7 +171,8 @@ impl<S: Store, const W: usize> Packer<'_, S, W> {
                 .iter()
                 .any(|record| least(record, key) != least(&records[0], key))
         };
-        let wide = (0..widths.len())
+        let wide = columns
+            .weighed()
             .filter(|&key| widths[key] >= extent::margin(&spread))
             .filter(differs);
         let key = wide.max_by(|&a, &b| widths[a].total_cmp(&widths[b]));

@@ -144,7 +144,8 @@ impl Header {
             level: page[3],
             count: u16::from_le_bytes(field(page, COUNT_AT)).into(),
             columns: Columns {
-                keys: page[6],
+                keys: page[6] & 15,
+                leading: page[6] >> 4,
                 payload: page[7],
             },
             is_free: mark == FREE_MARK,
@@ -254,7 +255,12 @@ impl Header {
         );
         set_field(page, 2, &[self.tree as u8, self.level]);
         set_field(page, COUNT_AT, &(self.count as u16).to_le_bytes());
-        set_field(page, 6, &[self.columns.keys, self.columns.payload]);
+        let Columns {
+            keys,
+            leading,
+            payload,
+        } = self.columns;
+        set_field(page, 6, &[leading << 4 | keys, payload]);
         set_field(page, 8, &self.block.to_le_bytes());
         set_field(page, 12, &self.right.to_le_bytes());
         set_field(page, 16, &self.stamp.to_le_bytes());

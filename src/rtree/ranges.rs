@@ -3,6 +3,11 @@
 //! A key is an *ordinal*, a `u64` that orders as its value does. An entry's *extras* are bytes: in
 //! a leaf each ordinal and then the payload, in an inner page each least ordinal and then each
 //! greatest. A payload starts with a bit for each further column that is NULL.
+//!
+//! The first few keys may be *leading*: rows are then [grouped](super::groups) by those, and only
+//! the others are weighed.
+
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
@@ -17,10 +22,12 @@ const INSERT_SHARE: f32 = 0.4;
 
 pub type Extras = SmallVec<[u8; 32]>;
 
-/// What an index has besides its first column.
+/// What an index has besides its shape.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Columns {
     pub keys: u8,
+    /// How many of the keys come before the shape.
+    pub leading: u8,
     pub payload: u8,
 }
 
@@ -41,8 +48,15 @@ impl Columns {
 
     pub fn is_sound(self) -> bool {
         usize::from(self.keys) <= Self::MOST_KEYS
+            && self.leading <= self.keys
             && self.width(0) <= Self::MOST_BYTES
             && 8 * usize::from(self.payload) >= self.keys.into()
+    }
+
+    /// The keys that are weighed against place.
+    #[inline]
+    pub(super) fn weighed(self) -> Range<usize> {
+        self.leading.into()..self.keys.into()
     }
 
     /// The least and the greatest of one key under an entry.
@@ -89,9 +103,10 @@ impl Columns {
 
     /// A downlink's extras, grown to cover another's. Rows often come in rising order, so a
     /// greatest that must rise rises a little more, and the next rows find it high enough.
+    /// A leading key gets no such room, which would reach into the next group.
     pub(super) fn grown(self, outer: &[u8], inner: &[u8]) -> Extras {
         let mut grown = self.cover(1, [outer, inner].into_iter());
-        for key in 0..self.keys.into() {
+        for key in self.weighed() {
             let ([least, old], [_, new]) = (self.span(1, outer, key), self.span(1, &grown, key));
             if new > old && new < NULL - 1 {
                 let roomy = new
@@ -104,7 +119,7 @@ impl Columns {
         grown
     }
 
-    /// For each key, what one step of it is worth among these children of a page, where the
+    /// Each weighed key, and what one step of it is worth among these children of a page, where the
     /// page's whole ground is worth 1. NULL and the infinities are left out.
     pub(super) fn scales<'a>(
         self,
@@ -119,14 +134,17 @@ impl Columns {
             let (least, greatest) = ends.fold((NULL, 0), |(least, greatest), end| {
                 (least.min(end), greatest.max(end))
             });
-            INSERT_SHARE * self.weight() / greatest.saturating_sub(least).max(1) as f32
+            (
+                key,
+                INSERT_SHARE * self.weight() / greatest.saturating_sub(least).max(1) as f32,
+            )
         };
-        (0..self.keys.into()).map(scale).collect()
+        self.weighed().map(scale).collect()
     }
 
-    /// [`KEY_WEIGHT`], shared among the keys.
+    /// [`KEY_WEIGHT`], shared among the weighed keys.
     pub(super) fn weight(self) -> f32 {
-        KEY_WEIGHT.powf(1.0 / f32::from(self.keys.max(1)))
+        KEY_WEIGHT.powf(1.0 / self.weighed().len().max(1) as f32)
     }
 
     /// What so many steps of a key are worth.
@@ -136,7 +154,7 @@ impl Columns {
     }
 }
 
-pub(super) type Scales = SmallVec<[f32; 2]>;
+pub(super) type Scales = SmallVec<[(usize, f32); 2]>;
 
 #[inline]
 pub fn ordinal(extras: &[u8], number: usize) -> u64 {

@@ -3,14 +3,15 @@
 //! Entries are sorted in runs short enough that a cancel never waits long. Runs stay in memory
 //! while they fit the budget, and go to a temporary file after that. One pass merges them all.
 
-use std::cmp::Reverse;
+use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 
 use super::entry::{Entry, RowId};
+use super::groups;
 use crate::interrupt;
-use crate::sphere::Box3;
+use crate::sphere::{Box3, curve};
 
 const PLAIN_BYTES: usize = 40;
 
@@ -85,6 +86,52 @@ impl<const W: usize> Record<W> {
     }
 }
 
+/// Records are sorted by their order, but those of one tree first by their group.
+#[inline]
+fn compare<const W: usize>(leading: u8, a: (u64, &[u8; W]), b: (u64, &[u8; W])) -> Ordering {
+    if W == 0 || leading == 0 {
+        return a.0.cmp(&b.0);
+    }
+    (a.0 >> curve::KEY_BITS)
+        .cmp(&(b.0 >> curve::KEY_BITS))
+        .then_with(|| groups::compare(leading, a.1, b.1))
+        .then(a.0.cmp(&b.0))
+}
+
+/// What a merge knows of a run's next record. The greatest is the one that comes first.
+struct Head<const W: usize> {
+    order: u64,
+    extras: [u8; W],
+    leading: u8,
+    run: u32,
+}
+
+impl<const W: usize> Ord for Head<W> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        compare(
+            self.leading,
+            (other.order, &other.extras),
+            (self.order, &self.extras),
+        )
+    }
+}
+
+impl<const W: usize> PartialOrd for Head<W> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<const W: usize> PartialEq for Head<W> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<const W: usize> Eq for Head<W> {}
+
 /// Sorted records: those at hand, then those in some chunks of the file.
 struct Run<const W: usize> {
     records: Vec<Record<W>>,
@@ -94,6 +141,7 @@ struct Run<const W: usize> {
 
 pub(super) struct Sorter<S, const W: usize> {
     spill: S,
+    leading: u8,
     /// The bytes that runs may still take.
     budget: usize,
     filling: Vec<Record<W>>,
@@ -103,8 +151,9 @@ pub(super) struct Sorter<S, const W: usize> {
 }
 
 impl<S: Spill, const W: usize> Sorter<S, W> {
-    pub fn new(spill: S, budget: usize) -> Self {
+    pub fn new(spill: S, budget: usize, leading: u8) -> Self {
         Self {
+            leading,
             spill,
             budget: budget.saturating_sub(RUN_CHUNKS * CHUNK_BYTES),
             filling: Vec::new(),
@@ -130,7 +179,9 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
 
     fn sort_run(&mut self) {
         interrupt::check();
-        self.filling.sort_unstable_by_key(|record| record.order);
+        self.filling.sort_unstable_by(|a, b| {
+            compare(self.leading, (a.order, &a.extras), (b.order, &b.extras))
+        });
     }
 
     fn keep_run(&mut self) {
@@ -164,10 +215,10 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
         });
     }
 
-    /// The order of a run's next record, which is then at hand.
+    /// A run's next record, which is then at hand.
     #[inline]
-    fn peek(&mut self, run: usize) -> Option<u64> {
-        let run = &mut self.runs[run];
+    fn peek(&mut self, number: usize) -> Option<Head<W>> {
+        let run = &mut self.runs[number];
         if run.next == run.records.len() {
             interrupt::check();
             self.spill.read(run.chunks.next()?, &mut self.chunk);
@@ -179,24 +230,30 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
             );
             run.next = 0;
         }
-        Some(run.records[run.next].order)
+        let Record { order, extras, .. } = run.records[run.next];
+        Some(Head {
+            order,
+            extras,
+            leading: self.leading,
+            run: number as u32,
+        })
     }
 
-    /// All records, by rising order.
+    /// All records, in order.
     pub fn sorted(mut self) -> impl Iterator<Item = Record<W>> {
         self.keep_run();
         let mut heads: BinaryHeap<_> = (0..self.runs.len())
-            .filter_map(|run| Some(Reverse((self.peek(run)?, run))))
+            .filter_map(|run| self.peek(run))
             .collect();
         std::iter::from_fn(move || {
             let mut head = heads.peek_mut()?;
-            let Reverse((_, number)) = *head;
+            let number = head.run as usize;
             let run = &mut self.runs[number];
             let record = run.records[run.next];
             interrupt::check_at(run.next);
             run.next += 1;
             match self.peek(number) {
-                Some(order) => *head = Reverse((order, number)),
+                Some(next) => *head = next,
                 None => drop(PeekMut::pop(head)),
             }
             Some(record)

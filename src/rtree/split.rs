@@ -3,6 +3,7 @@
 
 use super::entry::Row;
 use super::extent::{area, around, margin, overlap};
+use super::groups;
 use super::node::Node;
 use super::ranges::Columns;
 use crate::sphere::Box3;
@@ -18,15 +19,26 @@ const CLOSED_PERCENT: usize = 85;
 /// starts. `parent` sets the scale between keys and place, and `keys` are the new row's.
 pub fn divide(entries: &mut [Row], level: u8, parent: &Node, keys: &[u8]) -> usize {
     let columns = parent.header.columns;
-    if columns.keys == 0 {
+    let (count, own) = (
+        entries.len(),
+        columns.cover(level, entries.iter().map(|row| row.1)),
+    );
+    let cut_along = |key| {
+        let is_rising =
+            level == 0 && columns.span(1, keys, key)[0] >= columns.span(1, &own, key)[1];
+        (count * if is_rising { CLOSED_PERCENT } else { 50 } / 100).min(count - 2)
+    };
+    if let Some(cut) = groups::boundary(columns, level, entries, cut_along) {
+        return order_halves(entries, cut);
+    }
+    if columns.weighed().is_empty() {
         return divide_by_place(entries);
     }
+    let parent = parent.only(&groups::nearest(parent, 0..parent.header.count, keys));
     let ground = margin(&around(parent.entries().map(|entry| entry.extent))).max(1e-7);
-    let own = columns.cover(level, entries.iter().map(|row| row.1));
     let widths = columns
         .scales(parent.header.level, parent.all_extras())
         .into_iter()
-        .enumerate()
         .map(|(key, scale)| {
             let [least, greatest] = columns.span(1, &own, key);
             (Columns::worth(greatest.saturating_sub(least), scale), key)
@@ -39,10 +51,7 @@ pub fn divide(entries: &mut [Row], level: u8, parent: &Node, keys: &[u8]) -> usi
     }
     // Subtrees that still take rows must end up together, whenever they began.
     entries.sort_by_key(|row| columns.span(level, row.1, key)[1]);
-    let is_rising = level == 0 && columns.span(1, keys, key)[0] >= columns.span(1, &own, key)[1];
-    let cut =
-        (entries.len() * if is_rising { CLOSED_PERCENT } else { 50 } / 100).min(entries.len() - 2);
-    order_halves(entries, cut)
+    order_halves(entries, cut_along(key))
 }
 
 fn divide_by_place(entries: &mut [Row]) -> usize {

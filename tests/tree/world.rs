@@ -64,7 +64,7 @@ pub fn bounds(key: Key) -> Option<Box3> {
 }
 
 pub fn load(store: &impl Store, rows: &[Row], fill_percent: usize) {
-    let mut loader = Loader::<_>::new(MemorySpill::default(), 0);
+    let mut loader = Loader::<_>::new(store.columns(), MemorySpill::default(), 0);
     rows.iter()
         .for_each(|&(row, key)| loader.push(key, row, &[]));
     loader.finish(store, fill_percent, |_| {}).unwrap();

@@ -73,7 +73,11 @@ unsafe fn load<const W: usize>(
     info: *mut pg_sys::IndexInfo,
     buffers: &Buffers,
 ) -> (f64, i64) {
-    let mut loader = Loader::<_, W>::new(TemporaryFile::default(), spill::budget());
+    let mut loader = Loader::<_, W>::new(
+        buffers.further.columns,
+        TemporaryFile::default(),
+        spill::budget(),
+    );
     let mut entries = 0;
     report(pg_sys::PROGRESS_CREATEIDX_SUBPHASE, SCANNING);
     // SAFETY: the caller passes what the server passed it.

@@ -126,6 +126,7 @@ impl Further {
             list,
             columns: Columns {
                 keys: keys as u8,
+                leading: 0,
                 payload: (end - 8 * keys) as u8,
             },
         })
