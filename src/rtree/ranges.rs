@@ -162,7 +162,7 @@ pub fn ordinal(extras: &[u8], number: usize) -> u64 {
 }
 
 /// A set of ordinals, as spans that include both their ends.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Spans(Vec<[u64; 2]>);
 
 impl Spans {
@@ -177,10 +177,6 @@ impl Spans {
             overlaps
         });
         Self(spans)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     #[inline]

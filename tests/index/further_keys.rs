@@ -29,7 +29,7 @@ const VALUES: [(&str, &str); 8] = [
 ];
 
 /// The same text by a sequential scan, and by each kind of scan of the index.
-fn scans_agree(db: &mut Database, query: &str) -> String {
+pub fn scans_agree(db: &mut Database, query: &str) -> String {
     let expected = db.text(&format!(
         "SET LOCAL enable_indexscan = off; SET LOCAL enable_bitmapscan = off; {query}"
     ));
@@ -49,10 +49,11 @@ fn each_type_of_key_is_compared_with_each_of_its_family() {
     let mut db = support::database();
     db.run("SET timezone = 'Europe/Helsinki'");
     for (number, (kind, values)) in VALUES.into_iter().enumerate() {
+        let keys = ["g, k", "k, g"][number % 2];
         db.run(&format!(
             "DROP TABLE IF EXISTS t; CREATE TABLE t AS SELECT {ANYTHING} AS g, k, gen_random_uuid() AS u, nullif(i % 3, 0) = 1 AS b
                FROM unnest('{{{values},NULL}}'::{kind}[]) AS k, generate_series(1, 150) AS i;
-             CREATE INDEX t_g ON t USING atoll (g, k) INCLUDE (b, u); INSERT INTO t SELECT * FROM t"
+             CREATE INDEX t_g ON t USING atoll ({keys}) INCLUDE (b, u); INSERT INTO t SELECT * FROM t"
         ));
         db.run("VACUUM ANALYZE t");
         let family = &VALUES[[0..3, 3..5, 5..8]
@@ -67,7 +68,18 @@ fn each_type_of_key_is_compared_with_each_of_its_family() {
         let tests = operands.flat_map(|operand| {
             ["<", "<=", "=", ">=", ">"].map(|operator| format!("k {operator} {operand}"))
         });
+        let arrays = family.iter().flat_map(|(kind, values)| {
+            let some = values
+                .split(',')
+                .skip(1)
+                .step_by(2)
+                .collect::<Vec<_>>()
+                .join(",");
+            ["<", "=", ">="]
+                .map(|operator| format!("k {operator} ANY ('{{{some},NULL}}'::{kind}[])"))
+        });
         for (turn, test) in tests
+            .chain(arrays)
             .chain(["k IS NULL", "k IS NOT NULL"].map(String::from))
             .enumerate()
         {
@@ -94,18 +106,23 @@ fn each_type_of_key_is_compared_with_each_of_its_family() {
 #[test]
 fn other_columns_are_refused_with_a_hint() {
     let mut db = support::database();
-    db.run("CREATE TABLE t (g geodetic, h geodetic, id int, name text)");
-    for columns in ["(id, g)", "(g, h)", "(g, name)", "(g) INCLUDE (name)"] {
-        assert!(
-            db.fails(&format!("CREATE INDEX ON t USING atoll {columns}"), "")
-                .hint()
-                .is_some(),
-            "{columns}"
-        );
+    db.run("CREATE TABLE t (g geodetic, h geodetic, id int, name text, price numeric, code char(3), tags int[])");
+    for (columns, state, hint) in [
+        ("(id)", "0A000", "shape once"),
+        ("(name, id)", "0A000", "shape once"),
+        ("(g, h)", "0A000", "shape once"),
+        ("(g) INCLUDE (name)", "0A000", "fixed width"),
+        ("(price, g)", "42704", "uuid, text"),
+        ("(g, code)", "42704", "uuid, text"),
+        ("(g, tags)", "42704", "uuid, text"),
+        ("(price)", "42704", "of type geodetic"),
+    ] {
+        let error = db.fails(&format!("CREATE INDEX ON t USING atoll {columns}"), state);
+        assert!(error.hint().unwrap().contains(hint), "{columns}: {error}");
     }
 }
 
-fn buffers(db: &mut Database, query: &str) -> f64 {
+pub fn buffers(db: &mut Database, query: &str) -> f64 {
     let plan: serde_json::Value =
         serde_json::from_str(&db.text(&format!("EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) {query}")))
             .unwrap();
@@ -296,11 +313,16 @@ fn times_of_different_types_are_compared_as_the_server_does_where_clocks_change(
             .into_iter()
             .flat_map(|key| kinds.map(|operand| (key, operand)))
         {
-            for operator in ["<", "<=", "=", ">=", ">"] {
+            let plain =
+                ["<", "<=", "=", ">=", ">"].map(|operator| format!("{operator} o.{operand}"));
+            let arrays = ["<", "=", ">"].map(|operator| {
+                format!(
+                    "{operator} ANY (ARRAY(SELECT {operand} FROM plain WHERE n IN (o.n, o.n + 2)))"
+                )
+            });
+            for test in plain.iter().chain(&arrays) {
                 let rows = |table, order| {
-                    format!(
-                        "ARRAY(SELECT n FROM {table} WHERE {key} {operator} o.{operand} ORDER BY {order})"
-                    )
+                    format!("ARRAY(SELECT n FROM {table} WHERE {key} {test} ORDER BY {order})")
                 };
                 let query = format!(
                     "SELECT count(*) FROM plain AS o WHERE {0} <> {1} OR {0} <> {2}",
@@ -308,11 +330,7 @@ fn times_of_different_types_are_compared_as_the_server_does_where_clocks_change(
                     rows("t", "n"),
                     rows("t", "g <-> 'POINT(-9 0)'"),
                 );
-                assert_eq!(
-                    db.text(&query),
-                    "0",
-                    "{key} {operator} {operand} at {change} in {zone}"
-                );
+                assert_eq!(db.text(&query), "0", "{key} {test} at {change} in {zone}");
             }
         }
     }

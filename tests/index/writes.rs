@@ -46,3 +46,8 @@ fn each_write_leaves_a_sound_index(keys: &str) {
 fn each_write_leaves_a_sound_index_with_a_further_key() {
     each_write_leaves_a_sound_index("g, id");
 }
+
+#[test]
+fn each_write_leaves_a_sound_index_with_a_leading_key() {
+    each_write_leaves_a_sound_index("tenant, g, id");
+}

@@ -7,7 +7,7 @@ use pgrx::pg_sys::ForkNumber;
 use pgrx::{PgBox, pg_guard, pg_sys};
 
 use super::buffers::Buffers;
-use super::further::check_first_column;
+use super::further::check_keys;
 use super::spill::{self, TemporaryFile};
 use super::{options, table};
 use crate::pg::errors::{OrRaise, guard};
@@ -43,7 +43,7 @@ pub unsafe extern "C-unwind" fn build(
     // SAFETY: the server passes open relations, of which the index is new and ours alone.
     unsafe {
         guard(|| {
-            check_first_column(index).or_raise();
+            check_keys(index).or_raise();
             let buffers = Buffers::for_build(index, ForkNumber::MAIN_FORKNUM);
             let columns = buffers.further.columns;
             // The sort's records have one of a few widths.
@@ -83,7 +83,7 @@ unsafe fn load<const W: usize>(
     // SAFETY: the caller passes what the server passed it.
     unsafe {
         let rows = table::each_row(table, index, info, null_mut(), |row, values| {
-            let key = table::key(values.get(0));
+            let key = table::key(values.get(buffers.further.shape()));
             match W {
                 0 => loader.push(key, row, &[]),
                 _ => loader.push(key, row, &buffers.further.extras(values)),

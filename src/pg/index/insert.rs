@@ -22,8 +22,8 @@ pub unsafe extern "C-unwind" fn insert(
     // SAFETY: the server passes an open index, its column and the row's address.
     unsafe {
         let values = Values { datums, nulls };
-        let key = table::key(values.get(0));
         let buffers = Buffers::open(index);
+        let key = table::key(values.get(buffers.further.shape()));
         buffers.or_raise(rtree::insert(
             &buffers,
             key,

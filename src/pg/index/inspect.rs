@@ -95,7 +95,7 @@ impl Subject {
             let scan = table::begin_scan(self.table, snapshot);
             table::each_row(self.table, self.index, info, scan, |row, values| {
                 check.expect(
-                    table::key(values.get(0)),
+                    table::key(values.get(buffers.further.shape())),
                     row,
                     &buffers.further.extras(values),
                 )

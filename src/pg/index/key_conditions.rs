@@ -5,13 +5,11 @@
 
 use pgrx::pg_sys::{self, Datum, ScanKeyData};
 
-use super::further::{Further, Values};
-use super::ordinal::Place;
+use super::further::{Column, Further, Values};
+use super::ordinal::{Place, Scale, uuid_parts};
+use super::scan_keys::{column, has_flag, operands};
 use crate::rtree::ranges::{KeyTest, Spans, ordinal};
-
-pub fn has_flag(key: &ScanKeyData, flag: u32) -> bool {
-    key.sk_flags as u32 & flag != 0
-}
+use crate::{interrupt, memory};
 
 /// The ordinals from the first up to the second, if there are any.
 fn span([start, end]: [u128; 2]) -> Option<[u64; 2]> {
@@ -35,11 +33,43 @@ fn passing(
     })
 }
 
-/// A condition that some entries leave to their rows.
+/// Which entries leave a condition to their rows.
+enum Doubt {
+    Within(Spans),
+    /// Those that are none of these uuids, though they have the ordinal of one.
+    Besides(Column, Vec<[u64; 2]>),
+}
+
 struct Recheck {
     scan_key: *mut ScanKeyData,
     key: usize,
-    doubtful: Spans,
+    scale: Scale,
+    doubt: Doubt,
+    /// Each operand, after ordinals outside which nothing meets it. Neither end of those falls.
+    operands: Vec<([u64; 2], Datum)>,
+}
+
+impl Recheck {
+    /// # Safety
+    /// The value must be of the key's column.
+    unsafe fn holds(&self, value: Datum) -> bool {
+        // SAFETY: the scan key is live, and its operator takes the value and an operand.
+        unsafe {
+            let key = &mut *self.scan_key;
+            let mut operands = &self.operands[..];
+            if operands.len() > 1 {
+                let own = self.scale.ordinal(value);
+                operands = &operands[operands.partition_point(|([_, last], _)| *last < own)..];
+                operands = &operands[..operands.partition_point(|([first, _], _)| *first <= own)];
+            }
+            operands.iter().any(|&(_, operand)| {
+                interrupt::check();
+                pg_sys::FunctionCall2Coll(&mut key.sk_func, key.sk_collation, value, operand)
+                    .value()
+                    != 0
+            })
+        }
+    }
 }
 
 #[derive(Default)]
@@ -58,40 +88,72 @@ impl Rechecks {
     /// What the tree is to ask of entries for a scan key. What that leaves open is noted here.
     ///
     /// # Safety
-    /// The key must be one of a scan of that index, on a further key, and last until the clearing.
+    /// The key must be one of a scan of that index, on a further key. It and the current memory
+    /// context must last until the clearing.
     pub unsafe fn add(&mut self, further: &Further, scan_key: *mut ScanKeyData) -> KeyTest {
         // SAFETY: the caller vouches for it.
         let own = unsafe { &*scan_key };
-        let key = own.sk_attno as usize - 2;
-        let spans = if has_flag(own, pg_sys::SK_SEARCHNULL) {
-            None
-        } else if has_flag(own, pg_sys::SK_SEARCHNOTNULL) {
-            Some(Spans::new([[0, u64::MAX]]))
-        } else if has_flag(own, pg_sys::SK_ISNULL) {
-            Some(Spans::default())
-        } else {
-            let (scale, kind) = further.key(key);
-            let operand_kind = Some(own.sk_subtype).filter(|&kind| kind != pg_sys::InvalidOid);
-            let place = scale.place(kind, operand_kind.unwrap_or(kind), own.sk_argument);
-            let doubtful = Spans::new(span(place.ordinals).filter(|_| !place.is_exact));
-            if !doubtful.is_empty() {
-                self.0.push(Recheck {
-                    scan_key,
-                    key,
-                    doubtful,
-                });
-            }
-            Some(Spans::new(passing(own.sk_strategy, place)))
-        };
+        let (key, column) = further.column_at(column(own)).expect("it is not the shape");
+        if has_flag(own, pg_sys::SK_SEARCHNULL | pg_sys::SK_SEARCHNOTNULL) {
+            let spans =
+                has_flag(own, pg_sys::SK_SEARCHNOTNULL).then(|| Spans::new([[0, u64::MAX]]));
+            return KeyTest { key, spans };
+        }
+        let (scale, kind) = column.key.expect("only keys have conditions");
+        let operand_kind = Some(own.sk_subtype)
+            .filter(|&kind| kind != pg_sys::InvalidOid)
+            .unwrap_or(kind);
+        // SAFETY: the operands are of the type that the operator takes.
+        let places = memory::collect(unsafe { operands(own) }.iter().filter_map(|&operand| {
+            interrupt::check();
+            // SAFETY: as above.
+            let place = unsafe { scale.place(kind, operand_kind, operand) };
+            Some((passing(own.sk_strategy, place)?, operand, place))
+        }));
+        if places.iter().any(|(.., place)| !place.is_exact) {
+            let doubt = if scale == Scale::Uuid {
+                // SAFETY: the operands are uuids.
+                let mut uuids =
+                    memory::collect(places.iter().map(|own| unsafe { uuid_parts(own.1) }));
+                uuids.sort_unstable();
+                Doubt::Besides(*column, uuids)
+            } else {
+                let inexact = places.iter().filter(|(.., place)| !place.is_exact);
+                Doubt::Within(Spans::new(
+                    inexact.filter_map(|(.., place)| span(place.ordinals)),
+                ))
+            };
+            let mut operands =
+                memory::collect(places.iter().map(|&(span, operand, _)| (span, operand)));
+            operands.sort_unstable_by_key(|&(span, _)| span);
+            operands.iter_mut().fold(0, |highest, ([_, last], _)| {
+                *last = highest.max(*last);
+                *last
+            });
+            self.0.push(Recheck {
+                scan_key,
+                key,
+                scale,
+                doubt,
+                operands,
+            });
+        }
+        let spans = Some(Spans::new(places.iter().map(|own| own.0)));
         KeyTest { key, spans }
     }
 
     /// Whether an entry that has passed the tree's tests needs its row all the same.
     #[inline]
     pub fn doubt(&self, extras: &[u8]) -> bool {
-        self.0
-            .iter()
-            .any(|own| own.doubtful.meets([ordinal(extras, own.key); 2]))
+        self.0.iter().any(|own| {
+            let ordinal = ordinal(extras, own.key);
+            match &own.doubt {
+                Doubt::Within(spans) => spans.meets([ordinal; 2]),
+                Doubt::Besides(column, uuids) => uuids
+                    .binary_search(&[ordinal, column.tail(extras)])
+                    .is_err(),
+            }
+        })
     }
 
     /// Whether the row of such an entry meets the conditions.
@@ -100,20 +162,11 @@ impl Rechecks {
     /// The values must be live, and of the scan's index.
     #[inline]
     pub unsafe fn hold(&self, values: Values) -> bool {
-        // SAFETY: the scan keys are live, and their operators take a column's value and the operand.
+        // SAFETY: the caller vouches for the values, and the scan keys are live.
         self.0.iter().all(|own| unsafe {
-            let key = &mut *own.scan_key;
-            let holds = |value: Datum| {
-                pg_sys::FunctionCall2Coll(
-                    &mut key.sk_func,
-                    key.sk_collation,
-                    value,
-                    key.sk_argument,
-                )
-                .value()
-                    != 0
-            };
-            values.get(key.sk_attno as usize - 1).is_some_and(holds)
+            values
+                .get(column(&*own.scan_key))
+                .is_some_and(|value| own.holds(value))
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod clock;
 mod ordinal;
+mod scan_keys;
 
 mod buffers;
 mod further;
@@ -20,6 +21,7 @@ mod matches;
 mod nearest;
 mod parallel;
 pub mod scan;
+mod shape_conditions;
 mod tuple;
 mod visibility;
 
@@ -45,6 +47,7 @@ pub fn routine() -> PgBox<pg_sys::IndexAmRoutine> {
     method.amcanreturn = Some(further::can_return);
     method.amcanorderbyop = true;
     method.amoptionalkey = true;
+    method.amsearcharray = true;
     method.amsearchnulls = true;
     method.amclusterable = true;
     method.amcanparallel = true;
@@ -80,4 +83,15 @@ pub unsafe fn is_atoll(relation: pg_sys::Relation) -> bool {
     let routine = unsafe { (*relation).rd_indam.as_ref() };
     let begin = routine.and_then(|routine| routine.ambeginscan);
     begin.is_some_and(|begin| begin as *const () == scan::begin as *const ())
+}
+
+/// Which of an index's keys is its shape, from 0. Those before it are its leading keys.
+///
+/// # Safety
+/// `index` must be live, and one of ours.
+pub unsafe fn shape_key(index: *const pg_sys::IndexOptInfo) -> usize {
+    // SAFETY: the planner notes the type of each key's operator class.
+    ordinal::shape_among(unsafe {
+        std::slice::from_raw_parts((*index).opcintype, (*index).nkeycolumns as usize)
+    })
 }

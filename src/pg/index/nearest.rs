@@ -128,7 +128,7 @@ impl Neighbours {
         let measured = unsafe {
             let is_index_only = (*source.scan).xs_want_itup;
             source.read_match((leaf, row), answer, |further, values| {
-                let shape = values.get(0);
+                let shape = values.get(further.shape());
                 let distance = |origin: &mut Option<Origin>| origin.as_mut()?.distance(shape?);
                 // Adding zero turns a negative zero, whose bits are large, into zero.
                 let bits =

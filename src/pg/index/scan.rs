@@ -8,23 +8,24 @@ use pgrx::{PgMemoryContexts, pg_guard, pg_sys};
 
 use super::buffers::Buffers;
 use super::further::{Further, Values};
-use super::key_conditions::{Rechecks, has_flag};
+use super::key_conditions::Rechecks;
 use super::matches::Matches;
 use super::memory::Context;
 use super::nearest::Neighbours;
+use super::scan_keys::{column, has_flag};
+use super::shape_conditions::ShapeConditions;
 use super::table::{self, Rows};
 use super::tuple::Tuple;
 use super::version;
 use crate::pg::errors::guard;
-use crate::pg::query::keys::Conditions;
 use crate::rtree::filter::Match;
-use crate::rtree::{self, Leaf, RowId, Scope, Sieve};
+use crate::rtree::{self, Leaf, RowId, Sieve};
 
 /// What both kinds of scan draw on.
 pub struct Source {
     pub scan: IndexScanDesc,
     pub buffers: Buffers,
-    pub conditions: Conditions,
+    pub conditions: ShapeConditions,
     pub rechecks: Rechecks,
     /// Whether the executor is to recheck each row, so that we need not settle any.
     pub recheck: bool,
@@ -65,7 +66,7 @@ impl Source {
             let holds = self.rechecks.hold(values)
                 && (answer == Match::Yes
                     || values
-                        .get(0)
+                        .get(self.buffers.further.shape())
                         .is_some_and(|shape| self.conditions.holds(shape)));
             holds.then(|| read(&self.buffers.further, values))
         });
@@ -171,17 +172,20 @@ impl State {
             source.buffers.snapshot = (*scan).xs_snapshot;
             source.mark_dead();
             self.last = None;
-            // The server puts the keys in the order of their columns.
-            let on_shape = conditions.partition_point(|key| key.sk_attno == 1);
             source.sieve.skips_dead = (*scan).ignore_killed_tuples;
             source.sieve.tests.clear();
             source.rechecks.clear();
             let scope = self.key_memory.within(|| {
-                for key in (on_shape..conditions.len()).map(|key| (*scan).keyData.add(key)) {
-                    let test = source.rechecks.add(&source.buffers.further, key);
-                    source.sieve.tests.push(test);
+                let shape = source.buffers.further.shape();
+                for key in (0..conditions.len()).map(|key| (*scan).keyData.add(key)) {
+                    if column(&*key) != shape {
+                        let test = source.rechecks.add(&source.buffers.further, key);
+                        source.sieve.tests.push(test);
+                    }
                 }
-                scope(&conditions[..on_shape], &mut source.conditions)
+                source
+                    .conditions
+                    .prepare(conditions.iter().filter(|key| column(key) == shape))
             });
             match &mut self.neighbours {
                 None => self.matches.restart(source, scope),
@@ -205,40 +209,6 @@ impl State {
     }
 }
 
-/// Gives the keys' operands to `conditions`, and says which rows may match at all.
-///
-/// # Safety
-/// The keys must be those of a scan of an atoll index.
-unsafe fn scope(keys: &[ScanKeyData], conditions: &mut Conditions) -> Scope {
-    let wants_null = |key| has_flag(key, pg_sys::SK_SEARCHNULL);
-    let compares = |key: &&ScanKeyData| !has_flag(key, pg_sys::SK_SEARCHNOTNULL);
-    if keys.is_empty() {
-        return Scope::EVERYTHING;
-    } else if keys.iter().all(wants_null) {
-        return Scope {
-            nulls: Match::Yes,
-            ..Scope::NOTHING
-        };
-    } else if keys
-        .iter()
-        .filter(compares)
-        .any(|key| has_flag(key, pg_sys::SK_ISNULL))
-    {
-        // A NULL operand, or IS NULL beside something that no NULL meets.
-        return Scope::NOTHING;
-    } else if !keys.iter().any(|key| compares(&key)) {
-        return Scope {
-            nulls: Match::No,
-            ..Scope::EVERYTHING
-        };
-    }
-    for key in keys.iter().filter(compares) {
-        // SAFETY: the operand is of the type that its strategy takes.
-        unsafe { conditions.push(key.sk_strategy, key.sk_argument) };
-    }
-    Scope::of(conditions)
-}
-
 #[pg_guard]
 #[inline(never)]
 pub unsafe extern "C-unwind" fn begin(
@@ -256,7 +226,7 @@ pub unsafe extern "C-unwind" fn begin(
             source: Source {
                 scan,
                 buffers,
-                conditions: Conditions::default(),
+                conditions: ShapeConditions::default(),
                 rechecks: Rechecks::default(),
                 recheck: true,
                 sieve: Sieve::default(),

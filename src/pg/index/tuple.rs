@@ -4,12 +4,6 @@ use pgrx::pg_sys;
 
 use super::further::Further;
 
-/// A `geodetic` of no bytes, which stands in for the shape. Reading it raises an error.
-const UNREAD: u8 = if cfg!(target_endian = "big") {
-    0x81
-} else {
-    0x03
-};
 const HAS_NULLS: u16 = 0x8000;
 const HAS_VARYING_WIDTH: u16 = 0x4000;
 
@@ -37,11 +31,10 @@ impl Tuple {
     #[inline]
     pub fn fill(&mut self, further: &Further, extras: &[u8]) {
         self.data.clear();
-        self.data.push(UNREAD);
         let nulls = further.write_tuple(extras, &mut self.data);
         // The header takes a word, and a bitmap of the columns that are not NULL another.
         let start = if nulls == 0 { 1 } else { 2 };
-        let [a, b, c, d] = (!(nulls << 1)).to_le_bytes();
+        let [a, b, c, d] = (!nulls).to_le_bytes();
         self.words[1] = u64::from_ne_bytes([a, b, c, d, 0, 0, 0, 0]);
         let room = &mut self.words[start..];
         assert!(self.data.len() <= size_of_val(room));

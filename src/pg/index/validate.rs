@@ -36,8 +36,11 @@ unsafe fn catalog_row<Row, T>(
 
 fn fits_its_strategy(member: &pg_sys::FormData_pg_amop) -> bool {
     if is_key_type(member.amoplefttype) {
-        // A further key has a B-tree's five strategies.
-        return is_key_type(member.amoprighttype) && (1..=5).contains(&member.amopstrategy);
+        // A further key has a B-tree's five strategies, or only that of `=` if its ordinals have no order.
+        let is_unordered =
+            [pg_sys::UUIDOID, pg_sys::TEXTOID, pg_sys::ANYENUMOID].contains(&member.amoplefttype);
+        let strategies = if is_unordered { 3..=3 } else { 1..=5 };
+        return is_key_type(member.amoprighttype) && strategies.contains(&member.amopstrategy);
     }
     let (purpose, right, result) = match member.amopstrategy as u16 {
         1..CONDITION_STRATEGY => (pg_sys::AMOP_SEARCH, c"geodetic", pg_sys::BOOLOID),
@@ -93,7 +96,7 @@ pub unsafe extern "C-unwind" fn validate(class: Oid) -> bool {
 /// Answers the one property that the server cannot work out from the method's flags.
 #[pg_guard]
 pub unsafe extern "C-unwind" fn property(
-    _index: Oid,
+    index: Oid,
     column: i32,
     property: pg_sys::IndexAMProperty::Type,
     _name: *const c_char,
@@ -102,8 +105,12 @@ pub unsafe extern "C-unwind" fn property(
 ) -> bool {
     let is_known = column > 0 && property == pg_sys::IndexAMProperty::AMPROP_DISTANCE_ORDERABLE;
     if is_known {
-        // SAFETY: the server passes a place for the answer.
-        unsafe { *answer = column == 1 };
+        // SAFETY: the server passes a place for the answer. An included column has no class.
+        unsafe {
+            let class = pg_sys::get_index_column_opclass(index, column);
+            *answer =
+                class != pg_sys::InvalidOid && !is_key_type(pg_sys::get_opclass_input_type(class));
+        }
     }
     is_known
 }

@@ -5,7 +5,7 @@
 
 use pgrx::{pg_guard, pg_sys};
 
-use crate::pg::nodes::{list_of, members};
+use super::key_costs;
 
 /// Judging a page's few hundred entries with vector instructions, in operator calls. A B-tree
 /// charges as much for each page of its descent.
@@ -18,39 +18,6 @@ const FAN_OUT: f64 = 250.0;
 /// Calling them correlated steers the planner from a bitmap, which takes longer to set up than to use.
 const FEW_ROWS: f64 = 8.0;
 const FEW_PAGES: u32 = 128;
-
-/// With further keys, about how many rows share the ground of one leaf, and what share of a key's
-/// values one leaf has. See `rtree::ranges::KEY_WEIGHT`.
-const ROWS_ON_GROUND: f64 = 4000.0;
-const SHARE_IN_LEAF: f64 = 1.0 / 32.0;
-
-/// How many entries a scan of an index with further keys reads, or 0 for as many as match.
-unsafe fn entries_read(root: *mut pg_sys::PlannerInfo, path: *mut pg_sys::IndexPath) -> f64 {
-    // SAFETY: the planner passes a live path.
-    unsafe {
-        let index = &*(*path).indexinfo;
-        if index.nkeycolumns == 1 {
-            return 0.0;
-        }
-        let share = |column: i32| {
-            let used = members::<pg_sys::IndexClause>((*path).indexclauses)
-                .filter(|&used| i32::from((*used).indexcol) == column);
-            let clauses = list_of(used.map(|used| (*used).rinfo));
-            pg_sys::clauselist_selectivity(
-                root,
-                clauses,
-                (*index.rel).relid as i32,
-                pg_sys::JoinType::JOIN_INNER,
-                std::ptr::null_mut(),
-            )
-        };
-        let in_leaf = SHARE_IN_LEAF.powf(1.0 / f64::from(index.nkeycolumns - 1));
-        let keys: f64 = (1..index.nkeycolumns)
-            .map(|column| (share(column) + in_leaf).min(1.0))
-            .product();
-        ((index.tuples * share(0) + ROWS_ON_GROUND).min(index.tuples) * keys).max(1.0)
-    }
-}
 
 /// Whether an `amcostestimate` is this one, which tells our indexes from others without a lookup.
 pub fn is_ours(estimator: *const ()) -> bool {
@@ -73,14 +40,22 @@ pub unsafe extern "C-unwind" fn estimate(
     let mut costs = pg_sys::GenericCosts::default();
     // SAFETY: the planner passes a path on one of our indexes, and places for the answers.
     unsafe {
-        costs.numIndexTuples = entries_read(root, path);
+        let reading = key_costs::reading(root, path);
+        costs.numIndexTuples = reading.entries;
         pg_sys::genericcostestimate(root, path, loops, &mut costs);
+        if reading.entries > 0.0 && costs.num_sa_scans > 1.0 {
+            // The server takes the entries to be those of each element of an array.
+            costs.numIndexTuples = reading.entries / costs.num_sa_scans;
+            pg_sys::genericcostestimate(root, path, loops, &mut costs);
+        }
         let height = 1.0
             + f64::from((*(*path).indexinfo).pages.max(1))
                 .log(FAN_OUT)
                 .floor();
         let descent = height * PAGE_COST * pg_sys::cpu_operator_cost;
-        *startup = costs.indexStartupCost + descent;
+        *startup = costs.indexStartupCost
+            + descent
+            + reading.at_start * (costs.indexTotalCost - costs.indexStartupCost);
         *total = costs.indexTotalCost + descent;
         *selectivity = costs.indexSelectivity;
         let table = &*(*(*path).indexinfo).rel;

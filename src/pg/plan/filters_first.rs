@@ -7,6 +7,7 @@
 use pgrx::pg_sys::{self, IndexClause, IndexPath, NodeTag, Path, PlannerInfo, RestrictInfo};
 
 use super::support::box_condition;
+use crate::pg::index::shape_key;
 use crate::pg::nodes::{allocate, list_of, members};
 
 /// How many rows' boxes may meet each outer row's, on average.
@@ -31,7 +32,7 @@ pub unsafe fn rewritten(root: *mut PlannerInfo, path: *mut Path) -> Option<*mut 
         let lists = [index.indrestrictinfo, join.ppi_clauses];
         let mut clauses = lists.into_iter().flat_map(|list| members(list));
         if !super::paths::is_ours(index)
-            || (*used).indexcol != 0
+            || (*used).indexcol as usize != shape_key(index)
             || clauses.all(|clause| clause == (*used).rinfo)
         {
             return None;
@@ -41,7 +42,7 @@ pub unsafe fn rewritten(root: *mut PlannerInfo, path: *mut Path) -> Option<*mut 
             root,
             (*(*used).rinfo).clause.cast(),
             (*exact).clause.cast::<pg_sys::OpExpr>(),
-            *index.opfamily,
+            *index.opfamily.add(shape_key(index)),
         )?;
         (share * index.tuples <= FEW_NEIGHBOURS).then(|| {
             let loose = IndexClause {

@@ -15,6 +15,7 @@ use pgrx::pg_sys::{self, IndexOptInfo, IndexPath, NodeTag, PlannerInfo, RelOptIn
 
 use super::catalog::may_execute;
 use crate::pg::errors::{foreign, unwrapped};
+use crate::pg::index::shape_key;
 use crate::pg::nodes::{allocate, list_of, members, tag};
 use crate::pg::version;
 
@@ -104,17 +105,16 @@ impl Table {
             if is_relabelled || pg_sys::is_dummy_rel(self.rel) {
                 return false;
             }
-            let column = *(*index).indexkeys;
+            let column = *(*index).indexkeys.add(shape_key(index));
             let output = (*(*self.rel).reltarget).exprs;
-            if !self
-                .columns_in(output)
-                .iter()
-                .any(|own| hidden.contains(own))
-            {
+            let mut needed = self.columns_in(output);
+            needed.retain(|own| hidden.contains(own));
+            if needed.is_empty() {
                 // With no clause at all the planner finds the path by itself.
                 return !(*index).indrestrictinfo.is_null();
             }
             column > 0
+                && needed == [column]
                 && members::<pg_sys::Node>(output).all(|var| tag(var) == NodeTag::T_Var)
                 && self.only_join_clauses_need(column as i16)
         }
@@ -178,6 +178,27 @@ impl Table {
         }
     }
 
+    /// Whether a clause mentions a key of text, for which the scan itself fetches every row.
+    unsafe fn tests_text(self, index: *const IndexOptInfo) -> bool {
+        // SAFETY: see the type. The index's arrays have a place for each key.
+        unsafe {
+            let keys = self
+                .sources(index)
+                .into_iter()
+                .take((*index).nkeycolumns as usize)
+                .enumerate();
+            let mut texts = keys
+                .filter(|&(key, _)| *(*index).opcintype.add(key) == pg_sys::TEXTOID)
+                .flat_map(|(_, sources)| sources);
+            let clauses = members::<RestrictInfo>((*index).indrestrictinfo);
+            texts.any(|text| {
+                clauses
+                    .clone()
+                    .any(|clause| self.columns_in((*clause).clause).contains(&text))
+            })
+        }
+    }
+
     unsafe fn add_heap_free_paths(self, index: *const IndexOptInfo, hidden: &[i32]) {
         let rel = self.rel;
         // SAFETY: see the type. An error between the swaps ends the planning.
@@ -186,7 +207,12 @@ impl Table {
             let indexes = replace(&mut (*rel).indexlist, list_of([copy]));
             let whole = replace(&mut (*rel).pathlist, null_mut());
             let partial = replace(&mut (*rel).partial_pathlist, null_mut());
+            let all_visible = (*rel).allvisfrac;
+            if self.tests_text(index) {
+                (*rel).allvisfrac = 0.0;
+            }
             foreign(|| unwrapped::create_index_paths(self.root, rel));
+            (*rel).allvisfrac = all_visible;
             (*copy).ncolumns = (*index).ncolumns;
             (*rel).indexlist = indexes;
             let whole = replace(&mut (*rel).pathlist, whole);

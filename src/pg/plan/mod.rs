@@ -2,6 +2,7 @@
 
 mod accelerate;
 mod analyze;
+mod boolean_keys;
 mod catalog;
 mod clause;
 mod cost;
@@ -10,6 +11,7 @@ mod custom;
 mod estimate;
 mod filters_first;
 mod heap_free;
+mod key_costs;
 mod paths;
 mod spool;
 mod support;
@@ -18,6 +20,7 @@ mod windows;
 /// Installs the planner's hooks when the library loads.
 pub fn init() {
     accelerate::init();
+    boolean_keys::init();
     paths::init();
     count::init();
     spool::init();
