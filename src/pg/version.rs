@@ -215,3 +215,29 @@ pub unsafe fn class_members(
         members((*class).ec_members).chain(members(of_child))
     }
 }
+
+/// Has the server choose a build's number of workers, where it can do so for any method.
+pub fn allow_parallel_builds(_method: &mut pg_sys::IndexAmRoutine) {
+    #[cfg(not(any(feature = "pg15", feature = "pg16")))]
+    {
+        _method.amcanbuildparallel = true;
+    }
+}
+
+/// How many workers a build should ask for. Older servers work that out only for a B-tree.
+///
+/// # Safety
+/// All three must be what the server passed to the build.
+pub unsafe fn build_workers(
+    _table: pg_sys::Relation,
+    _index: pg_sys::Relation,
+    _info: *mut pg_sys::IndexInfo,
+) -> i32 {
+    // SAFETY: the caller vouches for them.
+    unsafe {
+        #[cfg(any(feature = "pg15", feature = "pg16"))]
+        return pg_sys::plan_create_index_workers((*_table).rd_id, (*_index).rd_id);
+        #[cfg(not(any(feature = "pg15", feature = "pg16")))]
+        return (*_info).ii_ParallelWorkers;
+    }
+}

@@ -42,7 +42,7 @@ pub use meta::{FORMAT_VERSION, check_format, create};
 pub use nearest::{Nearest, Neighbour};
 pub use pack::Loader;
 pub use search::{Found, Hit, Scope, Search};
-pub use sort::{CHUNK_BYTES, Spill};
+pub use sort::{CHUNK_BYTES, Feed, Spill};
 pub use store::{Block, Mode, PAGE_BYTES, Page, Patch, Store, damaged};
 pub use vacuum::{Swept, vacuum};
 pub use walk::{Sieve, Visit};

@@ -11,7 +11,7 @@ use super::cover::Cover;
 use super::entry::{Entry, Key, RowId, Tree};
 use super::page::Header;
 use super::ranges::Columns;
-use super::sort::{Record, Sorter, Spill};
+use super::sort::{Feed, Record, Sorter, Spill};
 use super::store::{Block, Mode, Store};
 use super::{extent, groups, meta};
 use crate::error::Result;
@@ -43,6 +43,15 @@ impl<S: Spill, const W: usize> Loader<S, W> {
         };
         let order = (key.tree() as u64) << curve::KEY_BITS | place;
         self.sorter.push(Record::new(order, entry, extras));
+    }
+
+    /// Sorts its rows and hands them over, for the loader of another process to import.
+    pub fn export(self, send: impl FnMut(&[u8])) {
+        self.sorter.export(send);
+    }
+
+    pub fn import(&mut self, feed: impl Feed + 'static) {
+        self.sorter.import(Box::new(feed));
     }
 
     /// Writes the index into a store of no blocks, and tells `progress` how many rows are done.

@@ -1,7 +1,8 @@
 //! Sorting entries within a memory budget.
 //!
 //! Entries are sorted in runs short enough that a cancel never waits long. Runs stay in memory
-//! while they fit the budget, and go to a temporary file after that. One pass merges them all.
+//! while they fit the budget, and go to a temporary file after that. One pass merges them all,
+//! and with them what other processes have sorted.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -28,6 +29,12 @@ pub trait Spill {
     fn append(&mut self, chunk: &[u8; CHUNK_BYTES]);
 
     fn read(&mut self, number: usize, chunk: &mut [u8; CHUNK_BYTES]);
+}
+
+/// The chunks that another process [exports](super::Loader::export).
+pub trait Feed {
+    /// `None` after the last.
+    fn next_chunk(&mut self) -> Option<&[u8]>;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -132,11 +139,17 @@ impl<const W: usize> PartialEq for Head<W> {
 
 impl<const W: usize> Eq for Head<W> {}
 
-/// Sorted records: those at hand, then those in some chunks of the file.
+/// Sorted records: those at hand, then the rest.
 struct Run<const W: usize> {
     records: Vec<Record<W>>,
     next: usize,
-    chunks: Range<usize>,
+    rest: Rest,
+}
+
+enum Rest {
+    /// Some chunks of the file.
+    Spilled(Range<usize>),
+    Fed(Box<dyn Feed>),
 }
 
 pub(super) struct Sorter<S, const W: usize> {
@@ -189,7 +202,7 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
         self.runs.push(Run {
             records: std::mem::take(&mut self.filling),
             next: 0,
-            chunks: 0..0,
+            rest: Rest::Spilled(0..0),
         });
     }
 
@@ -211,7 +224,7 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
         self.runs.push(Run {
             records: Vec::new(),
             next: 0,
-            chunks: first..self.chunks,
+            rest: Rest::Spilled(first..self.chunks),
         });
     }
 
@@ -221,13 +234,16 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
         let run = &mut self.runs[number];
         if run.next == run.records.len() {
             interrupt::check();
-            self.spill.read(run.chunks.next()?, &mut self.chunk);
+            let chunk = match &mut run.rest {
+                Rest::Spilled(chunks) => {
+                    self.spill.read(chunks.next()?, &mut self.chunk);
+                    &self.chunk[..]
+                }
+                Rest::Fed(feed) => feed.next_chunk()?,
+            };
             run.records.clear();
-            run.records.extend(
-                self.chunk
-                    .chunks_exact(Record::<W>::BYTES)
-                    .map(Record::decode),
-            );
+            run.records
+                .extend(chunk.chunks_exact(Record::<W>::BYTES).map(Record::decode));
             run.next = 0;
         }
         let Record { order, extras, .. } = run.records[run.next];
@@ -237,6 +253,26 @@ impl<S: Spill, const W: usize> Sorter<S, W> {
             leading: self.leading,
             run: number as u32,
         })
+    }
+
+    pub fn import(&mut self, feed: Box<dyn Feed>) {
+        self.runs.push(Run {
+            records: Vec::new(),
+            next: 0,
+            rest: Rest::Fed(feed),
+        });
+    }
+
+    /// Gives all records in order to `send`, in chunks that are not empty.
+    pub fn export(self, mut send: impl FnMut(&[u8])) {
+        let (mut records, mut chunk) = (self.sorted(), crate::memory::filled(0, CHUNK_BYTES));
+        loop {
+            let filled = chunk.chunks_exact_mut(Record::<W>::BYTES).zip(&mut records);
+            match filled.map(|(bytes, record)| record.encode(bytes)).count() {
+                0 => return,
+                count => send(&chunk[..count * Record::<W>::BYTES]),
+            }
+        }
     }
 
     /// All records, in order.

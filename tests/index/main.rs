@@ -15,6 +15,7 @@ mod heap_free;
 mod key_types;
 mod maintenance;
 mod old_snapshots;
+mod parallel_builds;
 mod privileges;
 mod resources;
 mod scans;

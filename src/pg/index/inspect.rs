@@ -93,7 +93,7 @@ impl Subject {
             (*info).ii_Concurrent = true;
             (*info).ii_ExclusionOps = null_mut();
             let scan = table::begin_scan(self.table, snapshot);
-            table::each_row(self.table, self.index, info, scan, |row, values| {
+            table::each_row(self.table, self.index, info, scan, false, |row, values| {
                 check.expect(
                     table::key(values.get(buffers.further.shape())),
                     row,

@@ -9,6 +9,7 @@ mod further;
 mod memory;
 mod spill;
 mod table;
+mod workers;
 
 mod build;
 mod insert;
@@ -53,6 +54,7 @@ pub fn routine() -> PgBox<pg_sys::IndexAmRoutine> {
     method.amcanparallel = true;
     method.amparallelvacuumoptions = pg_sys::VACUUM_OPTION_PARALLEL_BULKDEL as u8;
 
+    version::allow_parallel_builds(&mut method);
     method.ambuild = Some(build::build);
     method.ambuildempty = Some(build::build_empty);
     method.ambuildphasename = Some(build::phase_name);

@@ -52,7 +52,7 @@ pub unsafe fn key(shape: Option<Datum>) -> Key {
 
 /// Calls `meet` for each row that the index should hold, and returns how many live rows the table
 /// has. `scan`, which this ends, says which rows are seen. If it is null, this is a build, and
-/// sees and reports what a build must.
+/// sees what a build must.
 ///
 /// # Safety
 /// Both relations must be open, and `info` describe the index.
@@ -61,6 +61,7 @@ pub unsafe fn each_row<F: FnMut(RowId, Values)>(
     index: pg_sys::Relation,
     info: *mut pg_sys::IndexInfo,
     scan: pg_sys::TableScanDesc,
+    reports_progress: bool,
     mut meet: F,
 ) -> f64 {
     #[pg_guard]
@@ -89,7 +90,7 @@ pub unsafe fn each_row<F: FnMut(RowId, Values)>(
                 info,
                 true,
                 false,
-                scan.is_null(),
+                reports_progress,
                 0,
                 all,
                 Some(callback::<F>),
