@@ -108,3 +108,22 @@ fn a_tenant_reads_its_own_pages_and_a_query_without_one_is_costed_for_all() {
     let orderable = "SELECT array_agg(pg_index_column_has_property('t_g'::regclass, n, 'distance_orderable')) FROM generate_series(1, 2) AS n";
     assert_eq!(db.text(orderable), "{f,t}");
 }
+
+#[test]
+fn the_example_of_the_manual_runs_as_an_ordinary_role() {
+    let mut db = support::database();
+    db.run("CREATE ROLE fleet_owner; GRANT CREATE ON SCHEMA public TO fleet_owner; SET ROLE fleet_owner");
+    let page = std::fs::read_to_string(support::repository("docs/tenants.md")).unwrap();
+    let code: String = page.split("```sql\n").skip(1).filter_map(|block| block.split("```").next()).collect();
+    let (mut printed, mut plans) = (Vec::new(), Vec::new());
+    let (shown, statements): (Vec<_>, Vec<_>) = code.lines().partition(|line| line.starts_with("--> "));
+    for statement in statements.join("\n").split_inclusive(';').map(str::trim) {
+        if statement.starts_with("SELECT") && statement.contains("FROM pings") {
+            plans.push(db.explain(statement));
+        }
+        printed.extend(db.text(statement).lines().map(|line| format!("--> {line}")));
+    }
+    assert_eq!(printed, shown);
+    assert!(plans[0].contains("Index Only Scan"), "{}", plans[0]);
+    assert!(plans.iter().all(|plan| plan.contains("pings_by_tenant") && !plan.contains("Filter")), "{plans:#?}");
+}
