@@ -40,7 +40,8 @@ make_own_folder "$ATOLL_BENCH" ATOLL_BENCH
 # The server inherits the lock, so the next run also waits for it to stop.
 exec 9>"$ATOLL_BENCH/lock"
 flock --wait 30 9 || die "another run is using $ATOLL_BENCH"
-[ -d "$ATOLL_BENCH/sources" ] || fetch_sources
+# Workloads 31 to 33 make their own rows.
+[[ "$* --" =~ ^(3[1-3](-3[1-3])?\ )+-- ]] || [ -d "$ATOLL_BENCH/sources" ] || fetch_sources
 if [ "${1:-}" != --cut-test-data ]; then
   [ -z "${QUICK:-}" ] || say "QUICK=1 builds a slow library: these times mean nothing"
   want_postgis

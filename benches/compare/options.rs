@@ -7,7 +7,7 @@ use crate::system::System;
 pub const USAGE: &str = "\
 Usage: make bench [ATOLL_BENCH=folder] ARGS='[WORKLOAD | STUDY]... [OPTION]...'
 
-Workloads are 1 to 26, or a range such as 1-5. With none named, all run.
+Workloads are 1 to 37, or a range such as 1-5. With none named, all run.
 Studies:
   others     other countries and centres (subdividing Canada for the peer takes minutes, once)
   grown      an index grown by inserts, beside a fresh one
@@ -58,7 +58,7 @@ pub struct Options {
     pub psql_arguments: Vec<String>,
 }
 
-const WORKLOADS: std::ops::RangeInclusive<u32> = 1..=26;
+const WORKLOADS: std::ops::RangeInclusive<u32> = 1..=37;
 pub const STUDIES: [&str; 4] = ["others", "grown", "pruning", "growth"];
 const FIXES: f64 = 5e6;
 

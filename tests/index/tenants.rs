@@ -114,9 +114,14 @@ fn the_example_of_the_manual_runs_as_an_ordinary_role() {
     let mut db = support::database();
     db.run("CREATE ROLE fleet_owner; GRANT CREATE ON SCHEMA public TO fleet_owner; SET ROLE fleet_owner");
     let page = std::fs::read_to_string(support::repository("docs/tenants.md")).unwrap();
-    let code: String = page.split("```sql\n").skip(1).filter_map(|block| block.split("```").next()).collect();
+    let code: String = page
+        .split("```sql\n")
+        .skip(1)
+        .filter_map(|block| block.split("```").next())
+        .collect();
     let (mut printed, mut plans) = (Vec::new(), Vec::new());
-    let (shown, statements): (Vec<_>, Vec<_>) = code.lines().partition(|line| line.starts_with("--> "));
+    let (shown, statements): (Vec<_>, Vec<_>) =
+        code.lines().partition(|line| line.starts_with("--> "));
     for statement in statements.join("\n").split_inclusive(';').map(str::trim) {
         if statement.starts_with("SELECT") && statement.contains("FROM pings") {
             plans.push(db.explain(statement));
@@ -125,5 +130,10 @@ fn the_example_of_the_manual_runs_as_an_ordinary_role() {
     }
     assert_eq!(printed, shown);
     assert!(plans[0].contains("Index Only Scan"), "{}", plans[0]);
-    assert!(plans.iter().all(|plan| plan.contains("pings_by_tenant") && !plan.contains("Filter")), "{plans:#?}");
+    assert!(
+        plans
+            .iter()
+            .all(|plan| plan.contains("pings_by_tenant") && !plan.contains("Filter")),
+        "{plans:#?}"
+    );
 }

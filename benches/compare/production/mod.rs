@@ -4,6 +4,7 @@ mod duel;
 mod jobs;
 mod live;
 mod lookups;
+mod tenants;
 
 use crate::cluster::Cluster;
 use crate::report::Report;
@@ -13,6 +14,7 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
     if cluster.options.workloads.contains(&1) {
         lookups::first_uses(cluster, report);
     }
+    tenants::run(cluster, report);
     if !cluster.options.includes(System::Geometry) {
         return;
     }
