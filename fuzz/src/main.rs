@@ -5,6 +5,7 @@
 
 mod directory;
 mod overlay;
+mod polyline;
 mod relate;
 mod seeds;
 mod values;
@@ -32,6 +33,11 @@ static TARGETS: &[Target] = &[
         name: "geojson",
         run: values::geojson,
         seeds: seeds::geojson,
+    },
+    Target {
+        name: "polyline",
+        run: polyline::read,
+        seeds: polyline::seeds,
     },
     Target {
         name: "stored",

@@ -1,6 +1,7 @@
-//! WKT, WKB and GeoJSON, in and out.
+//! WKT, WKB, GeoJSON and encoded polylines, in and out.
 
 mod ewkb;
+pub mod polyline;
 mod read;
 pub mod write;
 
