@@ -33,6 +33,8 @@ pub mod spool;
 
 pub mod picture;
 
+pub mod maps;
+
 #[cfg(feature = "server")]
 #[allow(unsafe_code)]
 mod pg;
