@@ -150,5 +150,6 @@ CALL atoll_forward('{geometry, text}'::pg_catalog.text[], '{ST_MakeValid}'::pg_c
 
 -- Web maps
 
+CALL atoll_forward('{geometry, int4}'::pg_catalog.text[], '{ST_AsEncodedPolyline}'::pg_catalog.text[], true);
 
 DROP PROCEDURE atoll_forward(pg_catalog.text[], pg_catalog.text[], pg_catalog.bool);

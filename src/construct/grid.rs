@@ -1,6 +1,4 @@
-//! Grids in degrees: rounding to one, geohashes, and a web map's tiles.
-
-use std::f64::consts::PI;
+//! Grids in degrees: rounding to one, and geohashes.
 
 use super::bounds::Extent;
 use super::lines::{are_opposite, between};
@@ -161,25 +159,4 @@ pub fn from_geohash(text: &str, length: Option<usize>) -> Result<Value> {
         }
     }
     viewport(cell[0][0], cell[1][0], cell[0][1], cell[1][1])
-}
-
-/// The ground that a tile of the Web Mercator map shows.
-pub fn tile(zoom: i32, x: i32, y: i32) -> Result<Value> {
-    let count = (0..32).contains(&zoom).then(|| 1_i64 << zoom);
-    let Some(count) = count.filter(|&count| {
-        [x, y]
-            .iter()
-            .all(|&number| (0..count).contains(&number.into()))
-    }) else {
-        return Err(invalid(format!("there is no tile {zoom}/{x}/{y}"))
-            .with_hint("The zoom is from 0 to 31, and x and y from 0 to 2^zoom - 1."));
-    };
-    let share = |number: i32, step: f64| (f64::from(number) + step) / count as f64;
-    let lat = |step| libm::atan(libm::sinh(PI * (1.0 - 2.0 * share(y, step)))).to_degrees();
-    viewport(
-        360.0 * share(x, 0.0) - 180.0,
-        lat(1.0),
-        360.0 * share(x, 1.0) - 180.0,
-        lat(0.0),
-    )
 }

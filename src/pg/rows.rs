@@ -80,3 +80,32 @@ impl Rows {
         Ok(())
     }
 }
+
+/// The next result of a function that returns a set a row at a time, so that LIMIT can stop it.
+/// What `start` makes is dropped when the set ends, however it ends.
+pub fn stream<State, T>(
+    call: Call,
+    start: impl FnOnce() -> Result<State>,
+    next: impl FnOnce(&mut State) -> Result<Option<T>>,
+) -> Result<Option<T>> {
+    let info = call.info();
+    // SAFETY: `init_MultiFuncCall` raises an error unless the caller accepts a set. It leaves its
+    // record in `fn_extra` until the set ends, and the state lives as long as that does.
+    unsafe {
+        if (*(*info).flinfo).fn_extra.is_null() {
+            let (state, set) = (start()?, pg_sys::init_MultiFuncCall(info));
+            let mut context = PgMemoryContexts::For((*set).multi_call_memory_ctx);
+            (*set).user_fctx = context.leak_and_drop_on_delete(state).cast();
+        }
+        let set: *mut pg_sys::FuncCallContext = (*(*info).flinfo).fn_extra.cast();
+        let row = next(&mut *(*set).user_fctx.cast())?;
+        (*(*info).resultinfo.cast::<pg_sys::ReturnSetInfo>()).isDone = match row {
+            Some(_) => pg_sys::ExprDoneCond::ExprMultipleResult,
+            None => {
+                pg_sys::end_MultiFuncCall(info, set);
+                pg_sys::ExprDoneCond::ExprEndResult
+            }
+        };
+        Ok(row)
+    }
+}

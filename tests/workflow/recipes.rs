@@ -32,10 +32,8 @@ fn numbers_and_words(text: &str) -> (Vec<f64>, String) {
     )
 }
 
-const VECTOR_TILE: u32 = 30;
-
 #[test]
-fn all_but_the_tile_need_atoll_alone() {
+fn each_needs_atoll_alone() {
     let (mut db, text) = (
         support::database(),
         code_blocks("docs/recipes.md", "sql").concat(),
@@ -45,7 +43,7 @@ fn all_but_the_tile_need_atoll_alone() {
         jobs(&text).into_keys().collect::<Vec<_>>(),
         (1..=46).collect::<Vec<_>>()
     );
-    for (number, job) in jobs(&text).into_iter().filter(|job| job.0 != VECTOR_TILE) {
+    for (number, job) in jobs(&text) {
         let answer = db.text(job);
         assert!(
             !answer.is_empty() && !answer.contains("NULL"),
@@ -75,6 +73,8 @@ fn each_gives_what_postgis_does_where_that_is_right() {
             11 | 22 | 28 | 33 | 35 | 40 | 44 => continue,
             31 => 0.15,
             15 | 16 | 20 | 21 | 25 | 26 | 34 | 36 => 0.005,
+            // The order of the rows decides which names get a number of one byte.
+            30 => 0.001,
             23 | 29 => 1e-5,
             _ => 0.0,
         };
@@ -90,28 +90,4 @@ fn each_gives_what_postgis_does_where_that_is_right() {
         }
     }
     assert!(wrong.is_empty(), "{wrong}");
-}
-
-#[test]
-fn tiles_are_right_from_zoom_0_and_at_the_180th_meridian() {
-    let Some(mut db) = support::database_with_postgis() else {
-        return;
-    };
-    db.run("CREATE TABLE places AS SELECT 'cut' AS name, geodetic_box(135, -90, -135, 0) AS g");
-    let text = code_blocks("docs/recipes.md", "sql").concat();
-    // The share of each tile that the box fills.
-    for (tile, share) in [
-        ("0, 0, 0", "0.125"),
-        ("1, 0, 1", "0.250"),
-        ("1, 1, 1", "0.250"),
-        ("3, 7, 7", "1.000"),
-    ] {
-        let job = jobs(&text)[&VECTOR_TILE].replace("7, 72, 37", tile);
-        let filled = "round((ST_Area(ST_ClipByBox2D(geom, ST_MakeEnvelope(0, 0, 4096, 4096))) / 4096 ^ 2)::numeric, 3)";
-        assert_eq!(
-            db.text(&job.replace("length(ST_AsMVT(t))", filled)),
-            share,
-            "{tile}"
-        );
-    }
 }

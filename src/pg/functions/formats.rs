@@ -160,6 +160,14 @@ sql_function! {
         ))
     }
 
+    fn atoll_as_polyline(call) {
+        Ok(varlena_of(&formats::polyline::write(call.geometry(0)?.view(), call.get(1))?))
+    }
+
+    fn atoll_from_polyline(call) {
+        formats::polyline::read(&call.bytes(0), call.get(1))
+    }
+
     fn atoll_to_json(call) {
         lossless_geojson(call).map(|text| varlena_of(text.as_bytes()))
     }

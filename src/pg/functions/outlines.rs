@@ -34,8 +34,4 @@ sql_function! {
     fn atoll_from_geohash(call) {
         grid::from_geohash(&call.word(0), usize::try_from(call.get::<i32>(1)).ok())
     }
-
-    fn atoll_tile(call) {
-        grid::tile(call.get(0), call.get(1), call.get(2))
-    }
 }
