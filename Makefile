@@ -8,7 +8,7 @@
 #   ARGS='…'        arguments for the tests, the benchmark, the fuzzer or psql
 export PG_CONFIG PG QUICK DESTDIR NO_FETCH
 
-.PHONY: all install uninstall deb stage demo psql test soak sqlsmith valgrind lint fuzz bench test-data clean
+.PHONY: all install uninstall deb stage demo map psql test soak sqlsmith valgrind lint fuzz bench test-data clean
 .NOTPARALLEL:
 
 all:
@@ -28,6 +28,9 @@ stage: all
 
 demo: stage
 	@scripts/psql.sh --no-psqlrc --quiet --set=ON_ERROR_STOP=1 --file=sql/demo.sql
+
+map: stage
+	@examples/map/run.sh
 
 psql: stage
 	@scripts/psql.sh $(ARGS)

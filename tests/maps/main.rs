@@ -4,6 +4,7 @@
 mod support;
 
 mod cells;
+mod example;
 mod layers;
 mod polylines;
 mod readers;
