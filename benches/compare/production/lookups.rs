@@ -13,15 +13,17 @@ const SECONDS: u64 = 15;
 const ROUNDS: u32 = 3;
 
 /// Halves each country with GEOS's rectangle clip until no part has over 128 vertices.
-const PIECES: &str = "CREATE TABLE pieces AS WITH RECURSIVE cut (id, g, depth) AS (
-      SELECT id, (ST_Dump(g)).geom, 0 FROM countries
+pub fn pieces_of(countries: &str) -> String {
+    format!("WITH RECURSIVE cut (id, g, depth) AS (
+      SELECT id, (ST_Dump(g)).geom, 0 FROM {countries}
       UNION ALL
       SELECT id, (ST_Dump(ST_ClipByBox2D(g, half))).geom, depth + 1
       FROM cut, LATERAL (SELECT ST_XMin(g) w, ST_YMin(g) s, ST_XMax(g) e, ST_YMax(g) n OFFSET 0) box,
         unnest(CASE WHEN e - w > n - s THEN ARRAY[ST_MakeEnvelope(w, s, (w + e) / 2, n), ST_MakeEnvelope((w + e) / 2, s, e, n)]
                     ELSE ARRAY[ST_MakeEnvelope(w, s, e, (s + n) / 2), ST_MakeEnvelope(w, (s + n) / 2, e, n)] END) AS half
       WHERE ST_NPoints(g) > 128 AND depth < 40)
-    SELECT id, g FROM cut WHERE ST_NPoints(g) <= 128; CREATE INDEX ON pieces USING gist (g)";
+    SELECT id, g FROM cut WHERE ST_NPoints(g) <= 128")
+}
 
 fn table(system: System) -> &'static str {
     if system == Atoll {
@@ -149,7 +151,10 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
             spots.into()
         });
     }
-    cluster.provide_relation(Geometry, "geometry.pieces", || PIECES.into());
+    cluster.provide_relation(Geometry, "geometry.pieces", || {
+        let pieces = pieces_of("countries");
+        format!("CREATE TABLE pieces AS {pieces}; CREATE INDEX ON pieces USING gist (g)")
+    });
     let mut rows = Vec::new();
     let mut add = |title: &str, [ours, theirs]: [String; 2], ratio: f64, target: f64| {
         rows.push(vec![

@@ -1,9 +1,11 @@
-//! Workloads 15 to 26: many connections, live tables, new shapes and unchanged applications.
+//! Workloads 15 to 26 and 34 to 37: many connections, live tables, new shapes, unchanged
+//! applications and web maps.
 
 mod duel;
 mod jobs;
 mod live;
 mod lookups;
+mod maps;
 mod tenants;
 
 use crate::cluster::Cluster;
@@ -15,6 +17,9 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
         lookups::first_uses(cluster, report);
     }
     tenants::run(cluster, report);
+    if cluster.options.workloads.contains(&37) {
+        maps::fills(cluster, report);
+    }
     if !cluster.options.includes(System::Geometry) {
         return;
     }
@@ -29,4 +34,5 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
         &["workload", "atoll", "peer", "ratio", "target"],
         rows,
     );
+    maps::tiles(cluster, report);
 }
