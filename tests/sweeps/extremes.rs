@@ -8,6 +8,7 @@ use crate::table::{self, Function, Promise};
 const FLOATS: &str = "NaN Infinity -Infinity 0 -0 -1 1 5e-324 1e-300 -1e-300 90 -90 180 -180 360 \
     1e7 -1e7 20003931.46 4.1e7 1e19 1.7976931348623157e308 -1.7976931348623157e308";
 const INTEGERS: &str = "-2147483648 -1 0 1 2 3 31 32 64 2147483647";
+const BIG_INTEGERS: &str = "0 1 -1 9223372036854775807 -9223372036854775808";
 const TEXTS: [&str; 10] = [
     "''",
     "'é😀%s'",
@@ -46,6 +47,7 @@ fn extremes_of(sweep: &mut Sweep, usual: &str) -> Vec<String> {
     let (mut values, name): (Vec<String>, _) = match sweep.db.text(&query).as_str() {
         "numeric" | "double precision" => (typed(FLOATS, "float8"), "float8"),
         "integer" => (typed(INTEGERS, "int4"), "int4"),
+        "bigint" => (typed(BIG_INTEGERS, "int8"), "int8"),
         "boolean" => (vec![format!("(NOT {usual})")], "bool"),
         "bytea" => (BYTES.map(String::from).into(), "bytea"),
         "text" | "unknown" => (TEXTS.map(|text| format!("({text})::text")).into(), "text"),
