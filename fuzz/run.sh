@@ -24,7 +24,7 @@ if [[ ${1:-} =~ ^[0-9]+$ ]]; then
   seconds=$1
   shift
 fi
-[ $# -gt 0 ] || set -- wkt wkb geojson polyline stored directory constructors pages relate overlay
+[ $# -gt 0 ] || set -- wkt wkb geojson polyline stored packed constructors pages relate overlay
 
 mkdir -p "$folder/findings"
 failed=()

@@ -3,8 +3,8 @@
 //! No input may panic, hang or exhaust memory, and whatever is accepted must keep its promises.
 #![no_main]
 
-mod directory;
 mod overlay;
+mod packed;
 mod polyline;
 mod relate;
 mod seeds;
@@ -65,9 +65,9 @@ static TARGETS: &[Target] = &[
         seeds: seeds::pairs,
     },
     Target {
-        name: "directory",
-        run: directory::read,
-        seeds: directory::seeds,
+        name: "packed",
+        run: packed::read,
+        seeds: packed::seeds,
     },
 ];
 

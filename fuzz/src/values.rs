@@ -57,8 +57,8 @@ pub fn geojson(bytes: &[u8]) {
 pub fn stored(bytes: &[u8]) {
     let prefix = Header::new(&bytes[..bytes.len().min(Header::MAX_LEN)]);
     let Ok(value) = Geometry::new(bytes) else {
-        // Only the whole value shows whether it has room for its directory.
-        return assert!(prefix.map_or(true, |header| header.has_directory()));
+        // Only the whole value shows whether it has room for its tree. Format 3 has its own target.
+        return assert!(prefix.is_err() || bytes[0] >> 6 > 1);
     };
     assert_eq!(prefix.unwrap().bounds(), value.bounds());
     use_every_way(&value);
@@ -99,6 +99,7 @@ fn check(outcome: Result<Value>) {
             return assert!(!error.to_string().contains('\0'), "{error}");
         }
     };
+    crate::packed::check_round_trip(&value);
     let view = value.view();
     for order in [ByteOrder::Little, ByteOrder::Big] {
         let bytes = write::to_wkb(&view, Dialect::Extended, order).unwrap();
@@ -138,7 +139,7 @@ fn check(outcome: Result<Value>) {
     );
 }
 
-fn use_every_way(value: &Geometry) {
+pub fn use_every_way(value: &Geometry) {
     let style = GeoJsonStyle {
         places: 9,
         has_bbox: true,

@@ -63,6 +63,19 @@ $update$;
 
 -- Stored values
 
+DO $notice$
+DECLARE
+  level pg_catalog.text := pg_catalog.current_setting('client_min_messages'::pg_catalog.text);
+BEGIN
+  -- ALTER EXTENSION hides notices while its script runs.
+  SET LOCAL client_min_messages = notice;
+  RAISE NOTICE 'atoll now stores lines and polygons compressed, with a new search tree'
+    USING DETAIL = 'Old rows give the same answers, but take more room, and large ones are slow to search until they are rewritten.',
+          HINT = 'For each table of large shapes, run: ALTER TABLE t ALTER g TYPE geodetic USING ST_SetSRID(g, ST_SRID(g));';
+  PERFORM pg_catalog.set_config('client_min_messages'::pg_catalog.text, level, true);
+END
+$notice$;
+
 
 
 -- Lines and outlines

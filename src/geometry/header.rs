@@ -2,15 +2,20 @@
 //!
 //! `docs/format.md` gives the layout. Nothing in it is aligned, and numbers are little-endian.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
+use super::coding::take;
 use super::{Kind, Ordinates, Srid};
 use crate::error::{Error, Result, SqlState};
 use crate::sphere::{Box3, LonLat, Position};
 
-const VERSION: u8 = 1;
-/// The same with a directory between the header and the body.
-const VERSION_WITH_DIRECTORY: u8 = 2;
+// The versions of the format.
+const PLAIN: u8 = 1;
+/// The same with a tree before the body. It is no longer written, and its tree is passed over.
+const PLAIN_WITH_TREE: u8 = 2;
+const PACKED: u8 = 3;
 
 // The tag, a value's first byte.
 const KIND_BITS: u8 = 0b111;
@@ -18,12 +23,15 @@ const HAS_Z: u8 = 1 << 3;
 const HAS_M: u8 = 1 << 4;
 const HAS_SRID: u8 = 1 << 5;
 const VERSION_SHIFT: u8 = 6;
-const PLAIN_POINT: u8 = VERSION << VERSION_SHIFT | Kind::Point as u8;
+const PLAIN_POINT: u8 = PLAIN << VERSION_SHIFT | Kind::Point as u8;
+/// The tag has no room for further versions, so theirs is this, and their number comes next.
+const LATER_VERSION: u8 = PACKED << VERSION_SHIFT;
 
 // The flags of every kind but POINT.
 const DIMENSION_BITS: u8 = 0b11;
 const IS_MARKED: u8 = 1 << 2;
 const HAS_DIGEST: u8 = 1 << 3;
+const HAS_TREE: u8 = 1 << 4;
 
 /// Shorter bodies are quicker to compare than to hash.
 const LONGEST_BODY_WITHOUT_DIGEST: usize = 256;
@@ -43,16 +51,9 @@ pub struct Header {
     pub(crate) vertex_count: u32,
     pub(crate) place: Place,
     pub(crate) digest: Option<Digest>,
-    /// The bytes of the directory's root page and of all of it. Zero if there is none.
-    directory: [u32; 2],
-}
-
-/// Where the parts of a value with a directory start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pub root: usize,
-    pub pages: usize,
-    pub body: usize,
+    pub(crate) is_packed: bool,
+    /// The bytes of the tree's root page and of all of it. Zero if there is none.
+    tree: [u32; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,11 +86,7 @@ impl Header {
 
     fn split_any(mut rest: &[u8]) -> Option<(Self, &[u8])> {
         let [tag] = take(&mut rest)?;
-        let has_directory = match tag >> VERSION_SHIFT {
-            VERSION => false,
-            VERSION_WITH_DIRECTORY if tag & KIND_BITS != Kind::Point as u8 => true,
-            _ => return None,
-        };
+        let version = Some(tag >> VERSION_SHIFT).filter(|&version| version >= PLAIN)?;
         let kind = Kind::from_code((tag & KIND_BITS).into())?;
         let ordinates = Ordinates {
             z: tag & HAS_Z != 0,
@@ -101,13 +98,16 @@ impl Header {
         };
         if kind == Kind::Point {
             let at = match rest.len() {
+                _ if version != PLAIN => return None,
                 0 => None,
                 len if len == ordinates.stride() => Some(point_in_range(rest)?),
                 _ => return None,
             };
             return Some((Self::of_point(at, ordinates, srid), rest));
         }
-        let [flags] = take(&mut rest).filter(|[flags]| *flags < HAS_DIGEST << 1)?;
+        let is_packed = version == PACKED;
+        let last_flag = if is_packed { HAS_TREE } else { HAS_DIGEST };
+        let [flags] = take(&mut rest).filter(|[flags]| *flags < last_flag << 1)?;
         let dimension = (flags & DIMENSION_BITS).checked_sub(1);
         let vertex_count = u32::from_le_bytes(take(&mut rest)?);
         let place = match dimension {
@@ -118,14 +118,15 @@ impl Header {
             0 => None,
             _ => Some(take(&mut rest)?),
         };
-        let mut directory = [0; 2];
-        if has_directory {
-            directory = [take(&mut rest)?, take(&mut rest)?].map(u32::from_le_bytes);
-            let is_sound = 0 < directory[0] && directory[0] <= directory[1];
+        let mut tree = [0; 2];
+        if version == PLAIN_WITH_TREE || flags & HAS_TREE != 0 {
+            tree = [take(&mut rest)?, take(&mut rest)?].map(u32::from_le_bytes);
+            let is_sound = 0 < tree[0] && tree[0] <= tree[1];
             dimension.and(digest).filter(|_| is_sound)?;
         }
         let header = Self {
-            directory,
+            is_packed,
+            tree,
             kind,
             ordinates,
             srid,
@@ -149,7 +150,8 @@ impl Header {
             vertex_count: at.is_some().into(),
             place: at.map_or(Place::Nowhere, Place::At),
             digest: None,
-            directory: [0; 2],
+            is_packed: false,
+            tree: [0; 2],
         }
     }
 
@@ -159,7 +161,7 @@ impl Header {
         let has_srid = self.srid != Srid::WGS84;
         let mut bytes = SmallVec::new();
         bytes.push(
-            VERSION << VERSION_SHIFT
+            PLAIN << VERSION_SHIFT
                 | bit(has_srid, HAS_SRID)
                 | bit(self.ordinates.m, HAS_M)
                 | bit(self.ordinates.z, HAS_Z)
@@ -182,49 +184,58 @@ impl Header {
         std::array::from_fn(|index| hash.as_bytes()[index])
     }
 
-    /// The bytes that go before `body`. The digest is computed here and never taken from input.
-    pub(crate) fn encode(&self, body: &[u8]) -> Bytes {
+    /// The digest is computed here and never taken from input.
+    pub(crate) fn with_digest_of(self, body: &[u8]) -> Self {
+        let digest = (body.len() > LONGEST_BODY_WITHOUT_DIGEST).then(|| self.digest_of(body));
+        Self { digest, ..self }
+    }
+
+    /// The header in format 1, or in format 3 if given the bytes of a root page and of a whole
+    /// tree, which may be zero.
+    pub(crate) fn encode(&self, packed: Option<[usize; 2]>) -> Bytes {
         let mut bytes = self.label();
         if self.kind == Kind::Point {
             return bytes;
         }
-        let has_digest = body.len() > LONGEST_BODY_WITHOUT_DIGEST;
-        let dimension = self.dimension.map_or(0, |dimension| dimension + 1);
-        bytes.push(dimension | bit(self.is_marked, IS_MARKED) | bit(has_digest, HAS_DIGEST));
+        bytes[0] |= bit(packed.is_some(), PACKED << VERSION_SHIFT);
+        let tree = packed.filter(|&[root_bytes, _]| root_bytes > 0);
+        bytes.push(
+            self.dimension.map_or(0, |dimension| dimension + 1)
+                | bit(self.is_marked, IS_MARKED)
+                | bit(self.digest.is_some(), HAS_DIGEST)
+                | bit(tree.is_some(), HAS_TREE),
+        );
         bytes.extend_from_slice(&self.vertex_count.to_le_bytes());
         if let Place::Within(bounds) = self.place {
             for side in bounds.min.into_iter().chain(bounds.max) {
                 bytes.extend_from_slice(&side.to_le_bytes());
             }
         }
-        if has_digest {
-            bytes.extend_from_slice(&self.digest_of(body));
+        if let Some(digest) = &self.digest {
+            bytes.extend_from_slice(digest);
+        }
+        for length in tree.into_iter().flatten() {
+            bytes.extend_from_slice(&(length as u32).to_le_bytes());
         }
         bytes
     }
 
-    /// The header of the same value with a directory, given its bytes without one.
-    pub(crate) fn encode_with_directory(plain: &[u8], directory: [u32; 2]) -> Bytes {
-        let mut bytes = Bytes::from_slice(plain);
-        bytes[0] ^= (VERSION ^ VERSION_WITH_DIRECTORY) << VERSION_SHIFT;
-        bytes.extend(directory.into_iter().flat_map(u32::to_le_bytes));
-        bytes
-    }
-
+    /// Whether the value is stored with a tree that can be searched.
     #[inline]
-    pub fn has_directory(&self) -> bool {
-        self.directory[1] > 0
+    pub fn has_tree(&self) -> bool {
+        self.is_packed && self.tree[1] > 0
     }
 
+    /// How many bytes lie between the header and the body.
     #[inline]
-    pub fn directory_bytes(&self) -> usize {
-        self.directory[1] as usize
+    pub fn tree_bytes(&self) -> usize {
+        self.tree[1] as usize
     }
 
-    pub fn layout(&self) -> Option<Layout> {
-        let root = Self::MAX_LEN - 2 * usize::from(self.srid == Srid::WGS84);
-        let [pages, body] = self.directory.map(|bytes| root + bytes as usize);
-        self.has_directory().then_some(Layout { root, pages, body })
+    /// Where the tree's root page is in the value. Its other pages follow.
+    pub(crate) fn root_page(&self) -> Range<usize> {
+        let start = Self::MAX_LEN - 2 * usize::from(self.srid == Srid::WGS84);
+        start..start + self.tree[0] as usize
     }
 
     #[inline]
@@ -299,20 +310,14 @@ fn bit(is_set: bool, bit: u8) -> u8 {
 }
 
 #[inline]
-pub(crate) fn take<const N: usize>(rest: &mut &[u8]) -> Option<[u8; N]> {
-    let (first, after) = rest.split_first_chunk()?;
-    *rest = after;
-    Some(*first)
-}
-
-#[inline]
 fn point_in_range(mut vertex: &[u8]) -> Option<LonLat> {
     let lon = f64::from_le_bytes(take(&mut vertex)?);
     let lat = f64::from_le_bytes(take(&mut vertex)?);
     (lon.abs() <= 180.0 && lat.abs() <= 90.0).then_some(LonLat { lon, lat })
 }
 
-fn box_in_range(bytes: &[u8; 24]) -> Option<Box3> {
+#[inline]
+pub(crate) fn box_in_range(bytes: &[u8; 24]) -> Option<Box3> {
     let (sides, _) = bytes.as_chunks();
     let min: [f32; 3] = std::array::from_fn(|axis| f32::from_le_bytes(sides[axis]));
     let max: [f32; 3] = std::array::from_fn(|axis| f32::from_le_bytes(sides[3 + axis]));
@@ -322,15 +327,20 @@ fn box_in_range(bytes: &[u8; 24]) -> Option<Box3> {
 
 #[cold]
 fn unreadable(bytes: &[u8]) -> Error {
-    match bytes.first().map(|tag| tag >> VERSION_SHIFT) {
-        Some(version) if version > VERSION_WITH_DIRECTORY => Error::new(
-            SqlState::FEATURE_NOT_SUPPORTED,
-            format!("geodetic value has format version {version}, but this atoll reads up to {VERSION_WITH_DIRECTORY}"),
-        )
-        .with_hint("Install the version of atoll that wrote it."),
-        None => Error::new(SqlState("XX000"), "a plan has read a geodetic value that its index scan did not fetch")
-            .with_hint("Set enable_indexonlyscan to off for this query, and report it."),
-        _ => damaged(), }
+    match *bytes {
+        [LATER_VERSION, version, ..] if version > PACKED => {
+            let message = format!("geodetic value has format version {version}");
+            Error::new(SqlState::FEATURE_NOT_SUPPORTED, message)
+                .with_detail(format!("This atoll reads versions up to {PACKED}."))
+                .with_hint("Install the version of atoll that wrote it.")
+        }
+        [] => {
+            let message = "a plan has read a geodetic value that its index scan did not fetch";
+            Error::new(SqlState("XX000"), message)
+                .with_hint("Set enable_indexonlyscan to off for this query, and report it.")
+        }
+        _ => damaged(),
+    }
 }
 
 #[cold]

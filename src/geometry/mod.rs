@@ -6,12 +6,14 @@
 
 pub(crate) mod bounds;
 pub(crate) mod builder;
+pub(crate) mod coding;
 pub mod compose;
 mod header;
 pub(crate) mod hemisphere;
 mod identity;
 pub(crate) mod kind;
 pub mod limits;
+pub(crate) mod packed;
 mod path;
 pub(crate) mod planar;
 mod range;
@@ -23,9 +25,10 @@ mod value;
 mod view;
 
 pub use builder::{Builder, Options, Parsed};
-pub(crate) use header::damaged;
-pub use header::{Digest, Header, Layout};
+pub use header::{Digest, Header};
+pub(crate) use header::{box_in_range, damaged};
 pub use kind::{Kind, Ordinates};
+pub(crate) use path::in_range;
 pub use path::{Coordinates, Path, Role, Vertex};
 pub use regions::{circle, viewport};
 pub use srid::Srid;

@@ -121,6 +121,13 @@ impl<'a> Coordinates<'a> {
         std::array::from_fn(|i| numbers.get(i).map_or(0.0, |n| f64::from_le_bytes(*n)))
     }
 
+    /// One number of a vertex, exactly as stored.
+    #[inline]
+    pub(crate) fn ordinate(&self, index: usize, ordinate: usize) -> f64 {
+        let (numbers, _) = self.bytes[index * self.stride as usize..].as_chunks();
+        f64::from_le_bytes(numbers[ordinate])
+    }
+
     #[inline]
     pub fn vertices(self) -> impl ExactSizeIterator<Item = Vertex> + DoubleEndedIterator + use<'a> {
         (0..self.len()).map(move |index| {
@@ -147,13 +154,12 @@ impl<'a> Coordinates<'a> {
 #[inline]
 fn lon_lat(vertex: &[u8]) -> LonLat {
     let (numbers, _) = vertex[..16].as_chunks();
-    // Exact arithmetic cannot take the NaN or infinity that a damaged page could hold.
-    let within = |number: [u8; 8], limit: f64| {
-        let degrees = f64::from_le_bytes(number);
-        if degrees.abs() <= limit { degrees } else { 0.0 }
-    };
-    LonLat {
-        lon: within(numbers[0], 180.0),
-        lat: within(numbers[1], 90.0),
-    }
+    in_range([numbers[0], numbers[1]].map(f64::from_le_bytes))
+}
+
+/// Exact arithmetic cannot take the NaN or infinity that a damaged page could hold.
+#[inline]
+pub(crate) fn in_range([lon, lat]: [f64; 2]) -> LonLat {
+    let within = |degrees: f64, limit: f64| if degrees.abs() <= limit { degrees } else { 0.0 };
+    LonLat::new(within(lon, 180.0), within(lat, 90.0))
 }

@@ -1,4 +1,4 @@
-//! A stored value that owns its bytes.
+//! A value that owns its bytes. They are always in format 1, and are packed only when stored.
 
 use super::header::Bytes;
 use super::{Geometry, Header, Ordinates, Srid, Vertex, limits, range};
@@ -39,7 +39,7 @@ impl Value {
     }
 
     pub(crate) fn assemble(header: &Header, mut body: Vec<u8>) -> Result<Self> {
-        let prefix = header.encode(&body);
+        let prefix = header.with_digest_of(&body).encode(None);
         let len = body.len();
         limits::reserve(&mut body, prefix.len())?;
         body.resize(len + prefix.len(), 0);
@@ -56,33 +56,11 @@ pub fn point(at: LonLat) -> Result<Value> {
 }
 
 impl Geometry<'_> {
-    /// The same value with a directory, which it must lack, unless that makes it too long to store.
-    pub(crate) fn with_directory(
-        &self,
-        directory: &[u8],
-        root_bytes: usize,
-    ) -> Result<Option<Value>> {
-        let total = Header::MAX_LEN + directory.len() + self.body().len();
-        if total > limits::MAX_TEXT_BYTES {
-            return Ok(None);
-        }
-        let plain = &self.bytes()[..self.bytes().len() - self.body().len()];
-        let lengths = [root_bytes, directory.len()].map(|bytes| bytes as u32);
-        let mut bytes = Vec::new();
-        limits::reserve(&mut bytes, total)?;
-        for part in [
-            &Header::encode_with_directory(plain, lengths),
-            directory,
-            self.body(),
-        ] {
-            bytes.extend_from_slice(part);
-        }
-        Ok(Some(Value(Bytes::from_vec(bytes))))
-    }
-
     pub fn to_value(&self) -> Value {
-        let mut bytes = crate::memory::with_capacity(self.bytes().len());
-        bytes.extend_from_slice(self.bytes());
+        let header = self.encode(None);
+        let mut bytes = crate::memory::with_capacity(header.len() + self.body().len());
+        bytes.extend_from_slice(&header);
+        bytes.extend_from_slice(self.body());
         Value(Bytes::from_vec(bytes))
     }
 

@@ -1,13 +1,14 @@
 //! Reading a stored value in place. Damaged bytes give an error, never a panic.
 
-use super::header::{damaged, take};
+use super::coding::take;
+use super::header::damaged;
 use super::limits::MAX_NESTING;
 use super::path::{HOLDS_REFERENCE, IS_FLIPPED, LENGTH_BITS};
 use super::{Coordinates, Header, Kind, Ordinates, Path, Role};
 use crate::error::Result;
 use crate::interrupt;
 
-/// A stored value. It dereferences to its [`Header`].
+/// A value whose vertices are at hand. It dereferences to its [`Header`].
 #[derive(Clone, Copy, Debug)]
 pub struct Geometry<'a> {
     header: Header,
@@ -16,16 +17,27 @@ pub struct Geometry<'a> {
 }
 
 impl<'a> Geometry<'a> {
-    /// Reads the header alone.
+    /// A value in a plain format, 1 or 2, of which this reads the header alone. Bytes from a table
+    /// may be in format 3, and so go through [`Unpacked`](crate::shape::Unpacked) instead.
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
-        let (header, rest) = Header::split(bytes)?;
-        let body = rest.get(header.directory_bytes()..).ok_or_else(damaged)?;
-        Ok(Self {
+        match Header::split(bytes)? {
+            (header, _) if header.is_packed => Err(damaged()),
+            (header, rest) => {
+                let body = rest.get(header.tree_bytes()..).ok_or_else(damaged)?;
+                Ok(Self::of_parts(header, bytes, body))
+            }
+        }
+    }
+
+    /// The value that is stored as `bytes`, given its header and its plain body.
+    #[inline]
+    pub(crate) fn of_parts(header: Header, bytes: &'a [u8], body: &'a [u8]) -> Self {
+        Self {
             header,
             bytes,
             body,
-        })
+        }
     }
 
     #[inline]
@@ -33,6 +45,7 @@ impl<'a> Geometry<'a> {
         self.header
     }
 
+    /// As it is stored, in whichever format.
     #[inline]
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes

@@ -245,7 +245,7 @@ impl NearestPair {
             if gap > self.chord * self.chord || self.is_done() {
                 break;
             }
-            if !Circle::around(bounds).is_some_and(|circle| self.is_beyond(from, circle)) {
+            if !Circle::around(&bounds).is_some_and(|circle| self.is_beyond(from, circle)) {
                 self.try_edges(from, shape, child);
             }
         }

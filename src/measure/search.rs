@@ -70,7 +70,7 @@ impl<'a> Source<'a> {
                 items.extend(
                     children
                         .iter()
-                        .map(|&(_, child, own)| Item::node(child, own)),
+                        .map(|&(_, child, own)| Item::node(child, &own)),
                 );
             }
             (Some(run), Self::Vertices(_)) => {

@@ -97,9 +97,8 @@ impl Window {
         self.voids.get_or_init(|| Box::new(Voids::of(&self.shape)))
     }
 
-    /// See [`Shape::rest`].
+    /// Forgets the candidates of a lookup, so that many lookups do not add up to a scan.
     pub(crate) fn rest(&mut self) {
-        self.shape.rest();
         if self.is_barely_used() {
             self.candidates.set(0);
         }

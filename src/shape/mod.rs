@@ -15,13 +15,15 @@ mod outline;
 mod prepared;
 mod rings;
 mod search;
+mod stored;
 mod strand;
 mod way;
 
-pub use bsp::build::{Grain, with_directory};
+pub use bsp::build::Grain;
 pub use bsp::slices::Source;
 pub use outline::{Course, Outline};
 pub use prepared::Shape;
 pub(crate) use rings::Rings;
 pub(crate) use search::nearest::Node;
+pub use stored::{Unpacked, is_worth_packing, pack};
 pub use strand::{Edge, Element, Run, Strand};

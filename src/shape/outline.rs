@@ -38,7 +38,6 @@ impl Outline {
         builder.outline.rays = memory::with_capacity(geometry.vertex_count() + 1);
         builder.outline.listings =
             memory::with_capacity(geometry.vertex_count() / EDGES_IN_RUN + 1);
-        builder.body = geometry.body().as_ptr().addr();
         geometry.for_each_path(|path| builder.add(path))?;
         Ok(builder.finish())
     }
@@ -73,23 +72,13 @@ impl Outline {
     }
 
     pub fn edges(&self, course: &Course) -> impl ExactSizeIterator<Item = Edge> + Clone + use<'_> {
-        Run {
-            strand: course.strand,
-            first: course.edges.start,
-            offset: 0,
-            rays: self.vertices(course),
-        }
-        .edges()
+        Run::new(course.strand, course.edges.start, self.vertices(course)).edges()
     }
 
     #[inline]
     pub(super) fn run(&self, listing: &Listing) -> Run<'_> {
-        Run {
-            strand: listing.strand,
-            first: listing.first,
-            offset: listing.offset,
-            rays: &self.rays[listing.first as usize..][..listing.vertices()],
-        }
+        let rays = &self.rays[listing.first as usize..][..listing.vertices()];
+        Run::new(listing.strand, listing.first, rays)
     }
 
     #[inline]
@@ -173,14 +162,14 @@ impl Outline {
     }
 }
 
-/// A vertex, and where it is in the body.
+/// A vertex, and its position in the value.
 type Placed = (Ray, u32);
 
 #[derive(Default)]
 struct Builder {
     outline: Outline,
-    /// The body's address.
-    body: usize,
+    /// How many vertices the paths so far have had.
+    position: u32,
     last_shell: u32,
     points: Vec<Placed>,
     line_ends: Vec<Placed>,
@@ -193,10 +182,10 @@ impl Builder {
         let Some(last) = coordinates.len().checked_sub(1) else {
             return;
         };
-        let start = coordinates.bytes().as_ptr().addr() - self.body;
-        let stride = coordinates.bytes().len() / coordinates.len();
-        let offset = |at: usize| (start + at * stride) as u32;
-        let placed = |at| (coordinates.get(at).ray(), offset(at));
+        let start = self.position;
+        self.position += coordinates.len() as u32;
+        let position = |at: usize| start + at as u32;
+        let placed = |at| (coordinates.get(at).ray(), position(at));
         let element = match path.role {
             Role::Point => return memory::push(&mut self.points, placed(0)),
             Role::Line => Element::Line,
@@ -214,7 +203,7 @@ impl Builder {
             bounds: Box3::NOTHING,
             strand: course.strand,
             first: course.edges.start,
-            offset: offset(0),
+            position: position(0),
             edges: 0,
             is_shared: false,
         };
@@ -241,12 +230,12 @@ impl Builder {
                     end_run(&mut listing, &mut extent);
                     extent.add(unit);
                 }
-                listing.offset = offset(at);
+                listing.position = position(at);
             }
         }
         if rays.len() == course.edges.start as usize + 1 {
             rays.push(rays[rays.len() - 1]);
-            (listing.edges, listing.offset) = (1, offset(0));
+            (listing.edges, listing.position) = (1, position(0));
         }
         if listing.edges > 0 {
             end_run(&mut listing, &mut extent);
@@ -295,14 +284,14 @@ impl Builder {
 
     fn add_points(&mut self, element: Element, points: impl Iterator<Item = Placed>) {
         let mut course = self.begin(element);
-        for (ray, offset) in points {
+        for (ray, position) in points {
             interrupt::check();
             let unit = ray.unit();
             let listing = Listing {
                 bounds: Box3::between(unit, unit),
                 strand: course.strand,
                 first: course.edges.end,
-                offset,
+                position,
                 edges: 1,
                 is_shared: false,
             };

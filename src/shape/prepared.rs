@@ -1,29 +1,30 @@
-//! A value prepared for comparing: a small one as its outline, a large one behind its cells.
+//! A value prepared for comparing: a small one as its outline, a large one behind its tree.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::bsp::build::{Grain, divide};
-use super::bsp::sieve::{LANES, Sieve};
+use super::bsp::boxes::{Boxes, LANES};
+use super::bsp::build::{Grain, build};
 use super::bsp::slices::{Slices, Source};
-use super::bsp::tree::Cells;
+use super::bsp::tree::Tree;
 use super::outline::Outline;
 use super::search::lone::LoneEdges;
+use super::stored::Unpacked;
 use super::strand::Element;
 use crate::error::Result;
-use crate::geometry::{Geometry, Header, Layout, Ordinates, Path, damaged};
+use crate::geometry::{Coordinates, Geometry, Header, Path, damaged};
 use crate::sphere::{Box3, LonLat, Position, Ray};
 use crate::{interrupt, memory};
 
 #[derive(Default)]
 pub struct Shape {
     /// `None` for a small shape, whose runs are searched one by one.
-    pub(super) cells: Option<Box<Cells>>,
-    /// Only for a small shape with more than a few runs.
-    pub(super) sieve: Option<Box<Sieve>>,
-    /// Always there unless the value came with a directory.
+    pub(super) tree: Option<Box<Tree>>,
+    /// For a small shape with more than a few runs: the box around them, and their [`Boxes`].
+    pub(super) boxes: Option<Box<(Box3, Vec<u8>)>>,
+    /// Always there unless the value came with a tree.
     pub(super) outline: OnceCell<Outline>,
     pub(super) lone_edges: LoneEdges,
     pub(crate) reference_is_in_area: bool,
@@ -34,6 +35,7 @@ pub struct Shape {
     pub(super) steps: Cell<u64>,
     vertex_count: usize,
     elements: u8,
+    has_degrees: bool,
     bounds: Option<Box3>,
 }
 
@@ -43,94 +45,106 @@ impl Shape {
     }
 
     pub fn with_grain(geometry: Geometry, grain: Grain) -> Result<Self> {
-        if geometry.has_directory() {
-            let mut bytes = memory::with_capacity(geometry.bytes().len());
-            bytes.extend_from_slice(geometry.bytes());
-            return Self::of_slices(&geometry, Slices::of_bytes(bytes));
+        if geometry.has_tree() {
+            return Self::of_stored_bytes(geometry.bytes());
         }
+        let outline = Outline::new(geometry)?;
+        let all = is_large(&outline, grain)
+            .then(|| geometry.vertex_bytes())
+            .transpose()?;
+        let vertices = all
+            .as_ref()
+            .map(|all| Coordinates::new(all, geometry.ordinates()));
         Ok(Self::of_outline(
-            Outline::new(geometry)?,
+            outline,
+            vertices,
             geometry.bounds(),
             grain,
         ))
     }
 
-    /// A value that has a directory, of which only what is needed will be read.
+    /// A value that [has a tree](Header::has_tree), of which only what is needed will be read.
     pub fn stored(header: &Header, source: Box<dyn Source>) -> Result<Self> {
-        Self::of_slices(header, Slices::of_source(source))
+        Self::of_slices(header, Slices::Fetched(source))
+    }
+
+    /// The same for one that is in memory. It is copied, but not unpacked.
+    pub fn of_stored_bytes(bytes: &[u8]) -> Result<Self> {
+        let mut copy = memory::with_capacity(bytes.len());
+        copy.extend_from_slice(bytes);
+        Self::of_slices(&Header::new(bytes)?, Slices::InMemory(copy))
     }
 
     /// Some of a value's paths, each hole after its shell.
     pub(crate) fn of_paths<'a>(paths: impl Iterator<Item = Path<'a>>) -> Self {
-        Self::of_outline(Outline::of_paths(paths), Some(Box3::WHOLE), Grain::USUAL)
-    }
-
-    pub fn of_point(point: LonLat) -> Self {
         Self::of_outline(
-            Outline::of_point(point),
-            Some(Position::of(point).bounds()),
+            Outline::of_paths(paths),
+            None,
+            Some(Box3::WHOLE),
             Grain::USUAL,
         )
     }
 
+    pub fn of_point(point: LonLat) -> Self {
+        let bounds = Position::of(point).bounds();
+        Self::of_outline(Outline::of_point(point), None, Some(bounds), Grain::USUAL)
+    }
+
     fn of_slices(header: &Header, slices: Slices) -> Result<Self> {
-        let (cells, top) = Cells::new(
-            slices,
-            header.layout().ok_or_else(damaged)?,
-            header.ordinates(),
-        )?;
+        let root_page = header.has_tree().then(|| header.root_page());
+        let (tree, summary) = Tree::new(slices, root_page.ok_or_else(damaged)?)?;
         Ok(Self {
-            cells: Some(Box::new(cells)),
-            reference_is_in_area: top.reference_is_in_area,
-            parts: top.parts.into(),
-            first_vertex: Some(top.first_vertex),
+            tree: Some(Box::new(tree)),
+            reference_is_in_area: summary.reference_is_in_area,
+            parts: summary.parts.into(),
+            first_vertex: Some(summary.first_vertex),
             vertex_count: header.vertex_count(),
-            elements: top.elements,
+            elements: summary.elements,
+            has_degrees: true,
             bounds: header.bounds(),
             ..Self::default()
         })
     }
 
-    fn of_outline(outline: Outline, bounds: Option<Box3>, grain: Grain) -> Self {
-        let stride = Ordinates::XY.stride();
-        let is_large =
-            outline.rays().len().max(4 * outline.listings.len()) * stride > grain.small_bytes;
-        let cells = is_large.then(|| {
-            let (directory, root_bytes) = divide(&outline, stride, grain);
-            let layout = Layout {
-                root: 0,
-                pages: root_bytes,
-                body: directory.len(),
-            };
-            let cells = Cells::new(Slices::of_bytes(directory), layout, Ordinates::XY);
-            Box::new(cells.expect("a new directory is sound").0)
+    fn of_outline(
+        outline: Outline,
+        vertices: Option<Coordinates>,
+        bounds: Option<Box3>,
+        grain: Grain,
+    ) -> Self {
+        let tree = is_large(&outline, grain).then(|| {
+            let built = build(&outline, vertices, grain);
+            let tree = Tree::new(Slices::InMemory(built.bytes), 0..built.root_bytes);
+            Box::new(tree.expect("a new tree is sound").0)
         });
-        let sieve = (!is_large && outline.listings.len() > LANES / 2).then(|| {
+        let boxes = (tree.is_none() && outline.listings.len() > LANES / 2).then(|| {
             let boxes = outline.listings.iter().map(|listing| &listing.bounds);
-            Box::new(Sieve::new(
-                &boxes.fold(Box3::NOTHING, |all, one| all.union(one)),
-                &outline.listings,
-            ))
+            let around = boxes.fold(Box3::NOTHING, |all, one| all.union(one));
+            let mut columns = Vec::new();
+            Boxes::put_columns(&mut columns, &around, &outline.listings);
+            columns.extend([0; LANES]);
+            Box::new((around, columns))
         });
         Self {
-            cells,
-            sieve,
+            tree,
+            boxes,
             reference_is_in_area: outline.reference_is_in_area(),
             first_vertex: outline.rays().first().copied(),
             vertex_count: outline.rays().len(),
             elements: outline.elements(),
+            has_degrees: vertices.is_some(),
             outline: outline.into(),
             bounds,
             ..Self::default()
         }
     }
 
-    /// Every vertex and strand. For a value with a directory this reads all of it, once.
+    /// Every vertex and strand. For a value with a tree this reads all of it, once.
     #[inline]
     pub fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| {
-            let read = |cells: &Cells| Outline::new(Geometry::new(cells.slices.whole())?);
-            let outline = self.cells.as_deref().map_or(Ok(Outline::default()), read);
+            let read = |tree: &Tree| Outline::new(Unpacked::new(&tree.slices.whole())?.view());
+            let outline = self.tree.as_deref().map_or(Ok(Outline::default()), read);
             outline.unwrap_or_else(|error| interrupt::fail(error))
         })
     }
@@ -166,12 +180,11 @@ impl Shape {
         }
     }
 
-    /// The degrees of `count` vertices from a [run's](super::Run) offset on. Only a shape made of
-    /// a value with a directory has them.
-    pub(crate) fn degrees(&self, offset: u32, count: usize) -> Vec<LonLat> {
-        self.cells
-            .as_ref()
-            .map_or_else(Vec::new, |cells| cells.degrees(offset, count))
+    /// Whether its [runs](super::Run::degrees) come with the value's own longitudes and latitudes,
+    /// as those of every large value do.
+    #[inline]
+    pub fn has_degrees(&self) -> bool {
+        self.has_degrees
     }
 
     pub fn first_vertex(&self) -> Option<Ray> {
@@ -190,24 +203,19 @@ impl Shape {
 
     /// Whether it is read from a [`Source`], and so costs next to nothing to prepare again.
     pub fn is_sliced(&self) -> bool {
-        self.cells
+        self.tree
             .as_ref()
-            .is_some_and(|cells| cells.slices.has_source())
+            .is_some_and(|tree| matches!(tree.slices, Slices::Fetched(_)))
     }
 
-    /// Drops the copy of the value that a long job has made.
-    pub fn rest(&mut self) {
-        self.cells.iter_mut().for_each(|cells| cells.slices.rest());
-    }
-
-    /// Keeps of a sliced shape only the pages that lead to at least `least` bytes of its directory.
+    /// Keeps of a sliced shape only the pages that lead to at least `least` bytes of its tree.
     pub fn trim(&mut self, least: u64) {
-        if let Some(cells) = self
-            .cells
+        if let Some(tree) = self
+            .tree
             .as_mut()
-            .filter(|cells| cells.slices.has_source())
+            .filter(|tree| matches!(tree.slices, Slices::Fetched(_)))
         {
-            cells.trim(least);
+            tree.trim(least as usize);
             self.outline.take();
             self.lone_edges = LoneEdges::default();
         }
@@ -215,11 +223,16 @@ impl Shape {
 
     /// Bytes on the heap.
     pub fn memory(&self) -> usize {
-        self.cells
+        self.tree
             .as_ref()
-            .map_or(0, |cells| size_of::<Cells>() + cells.memory())
+            .map_or(0, |tree| size_of::<Tree>() + tree.memory())
             + self.outline.get().map_or(0, Outline::memory)
             + self.lone_edges.memory()
-            + self.sieve.as_deref().map_or(0, Sieve::memory)
+            + self.boxes.as_ref().map_or(0, |boxes| boxes.1.capacity())
     }
+}
+
+/// Whether a shape needs a tree. A run weighs as much as four vertices.
+fn is_large(outline: &Outline, grain: Grain) -> bool {
+    outline.rays().len().max(4 * outline.listings.len()) * size_of::<LonLat>() > grain.small_bytes
 }

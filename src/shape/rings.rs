@@ -3,6 +3,8 @@
 use smallvec::SmallVec;
 
 use super::strand::{Element, Strand};
+use crate::geometry::coding::{put_number, take_count};
+use crate::memory;
 
 /// The rings that enclose a place, in order.
 #[derive(Debug, Default, PartialEq)]
@@ -34,14 +36,6 @@ impl Rings {
         self.0.iter().copied()
     }
 
-    /// Those of one polygon.
-    pub fn of_polygon(&self, shell: u32) -> impl Iterator<Item = Strand> {
-        let from = &self.0[self.0.partition_point(|ring| ring.number < shell)..];
-        from.iter()
-            .copied()
-            .take_while(move |ring| ring.shell == shell)
-    }
-
     /// The shells here that have none of their holes here.
     #[inline]
     pub fn polygons(&self) -> impl Iterator<Item = u32> {
@@ -57,8 +51,59 @@ impl Rings {
         self.polygons().next().is_some()
     }
 
-    pub fn memory(&self) -> usize {
-        usize::from(self.0.spilled()) * self.0.capacity() * size_of::<Strand>()
+    pub fn put(&self, out: &mut Vec<u8>) {
+        put_number(out, self.0.len() as u64);
+        memory::reserve(out, 8 * self.0.len());
+        for ring in &self.0 {
+            out.extend(
+                [ring.number, ring.shell]
+                    .map(u32::to_le_bytes)
+                    .as_flattened(),
+            );
+        }
+    }
+}
+
+/// Rings as a tree stores them: each one's number, and its shell's.
+#[derive(Clone, Copy, Default)]
+pub struct StoredRings<'a>(&'a [[u8; 8]]);
+
+impl<'a> StoredRings<'a> {
+    #[inline]
+    pub fn take(rest: &mut &'a [u8]) -> Option<Self> {
+        let count = take_count(rest)?;
+        Some(Self(rest.split_off(..8 * count)?.as_chunks().0))
+    }
+
+    #[inline]
+    fn ring(bytes: &[u8; 8]) -> Strand {
+        let both = u64::from_le_bytes(*bytes);
+        let (number, shell) = (both as u32, (both >> 32) as u32);
+        let element = if number == shell {
+            Element::Shell
+        } else {
+            Element::Hole
+        };
+        Strand {
+            number,
+            shell,
+            element,
+        }
+    }
+
+    #[inline]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Strand> + use<'a> {
+        self.0.iter().map(Self::ring)
+    }
+
+    /// Those of one polygon.
+    pub fn of_polygon(self, shell: u32) -> impl Iterator<Item = Strand> + use<'a> {
+        let start = self
+            .0
+            .partition_point(|bytes| Self::ring(bytes).number < shell);
+        Self(&self.0[start..])
+            .iter()
+            .take_while(move |ring| ring.shell == shell)
     }
 }
 

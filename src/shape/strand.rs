@@ -1,6 +1,7 @@
 //! The parts of a shape as searches hand them out: strands, their runs, and single edges.
 
-use crate::sphere::{Arc, Box3, Fence, Ray};
+use super::bsp::leaf::Leaf;
+use crate::sphere::{Arc, Box3, Fence, LonLat, Ray};
 
 pub const EDGES_IN_RUN: usize = 8;
 
@@ -72,13 +73,33 @@ pub struct Edge {
 pub struct Run<'a> {
     pub strand: Strand,
     pub first: u32,
-    /// Where its vertices start in the value's body.
-    pub offset: u32,
     /// A single point has one, and a chain one more than it has edges.
     pub rays: &'a [Ray],
+    /// The leaf that holds its vertices as they were written, and its place there.
+    pub(super) stored: Option<(Leaf<'a>, usize)>,
 }
 
 impl<'a> Run<'a> {
+    #[inline]
+    pub(super) fn new(strand: Strand, first: u32, rays: &'a [Ray]) -> Self {
+        Self {
+            strand,
+            first,
+            rays,
+            stored: None,
+        }
+    }
+
+    /// The longitudes and latitudes of its rays. They are the value's own, and quick to get, if the
+    /// shape [has them](super::Shape::has_degrees).
+    pub fn degrees(self) -> impl ExactSizeIterator<Item = LonLat> + use<> {
+        let degrees = match self.stored {
+            Some((leaf, at)) => leaf.degrees(at),
+            None => self.rays.iter().map(|ray| ray.degrees()).collect(),
+        };
+        degrees.into_iter()
+    }
+
     /// The edges that the fence does not keep out.
     #[inline]
     pub(super) fn arcs_within(self, fence: &Fence) -> impl Iterator<Item = Arc> {
@@ -106,8 +127,8 @@ pub struct Listing {
     pub bounds: Box3,
     pub strand: Strand,
     pub first: u32,
-    /// Where its vertices start in the value's body. They follow each other there.
-    pub offset: u32,
+    /// How many of the value's vertices come before its own, which follow each other there.
+    pub position: u32,
     pub edges: u8,
     /// A single edge that other cells may list too.
     pub is_shared: bool,

@@ -77,12 +77,11 @@ impl Way {
     /// The ring of each of these edges that it crosses.
     pub fn crossed(&self, edges: &[Edge]) -> impl Iterator<Item = Strand> {
         let crosses = |edge: &&Edge| {
-            self.crosses_oddly(Run {
-                strand: edge.strand,
-                first: edge.vertex,
-                offset: 0,
-                rays: &[edge.arc.from, edge.arc.to],
-            })
+            self.crosses_oddly(Run::new(
+                edge.strand,
+                edge.vertex,
+                &[edge.arc.from, edge.arc.to],
+            ))
         };
         edges.iter().filter(crosses).map(|edge| edge.strand)
     }

@@ -5,7 +5,7 @@ use atoll::formats::write::{Dialect, to_wkt};
 use atoll::geometry::{Kind, Value};
 use atoll::measure::{self, Metric, Surface};
 use atoll::relate::{self, Location};
-use atoll::shape::{Grain, Shape, with_directory};
+use atoll::shape::{Grain, Shape, Unpacked, pack};
 use atoll::sphere::{EARTH_RADIUS, LonLat, Vec3};
 use fastrand::Rng;
 
@@ -68,14 +68,16 @@ pub fn samples(random: &mut Rng, edges: &[[Vec3; 2]], count: usize) -> Vec<LonLa
 fn check_pair(random: &mut Rng, [a, b]: [&Subject; 2]) {
     let edges = [windows::edges(a), windows::edges(b)].concat();
     let places = samples(random, &edges, 40);
-    // With a directory, a large operand gives only an excerpt.
-    let stored = [a, b].map(|own| {
-        if random.bool() {
-            with_directory(own.value.clone(), Grain::FINEST).unwrap()
+    // With a tree, a large operand gives only an excerpt.
+    let bytes = [a, b].map(|own| {
+        let grain = if random.bool() {
+            Grain::FINEST
         } else {
-            own.value.clone()
-        }
+            Grain::USUAL
+        };
+        pack(own.value.view(), grain).unwrap()
     });
+    let stored = bytes.each_ref().map(|bytes| Unpacked::new(bytes).unwrap());
     let areas = OPERATIONS.map(|operation| {
         let context = format!("{operation:?} of\n{a}\n{b}");
         let result = construct::combine(operation, [&stored[0].view(), &stored[1].view()]).unwrap();

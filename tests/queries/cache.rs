@@ -106,16 +106,18 @@ fn a_new_value_under_an_old_pointer_is_seen_in_the_same_transaction() {
         let count = |lon| {
             format!("SELECT count(*) FROM t WHERE ST_Intersects({shape}, geodetic_point({lon}, 0))")
         };
-        let (_server, mut writer) = about_to_reuse_a_pointer(setup, &insert(0));
+        let (_server, mut writer) = about_to_reuse_a_pointer(setup, &insert(40));
         let (oid, mut reader) = (toast_oid(&mut writer), writer.connect());
         reader.run("BEGIN");
-        assert_eq!(reader.value::<i64>(&count(0)), 1);
+        assert_eq!(reader.value::<i64>(&count(40)), 1);
+        let size = writer.text("SELECT pg_column_size(g) FROM t");
         // The unnamed portal would hold its snapshot until the next statement.
         reader.run("SELECT");
         for change in ["DELETE FROM t", "VACUUM (TRUNCATE off) t", &insert(50)] {
             writer.run(change);
         }
         assert_eq!(toast_oid(&mut writer), oid);
+        assert_eq!(writer.text("SELECT pg_column_size(g) FROM t"), size);
         assert_eq!(reader.value::<i64>(&count(50)), 1, "{shape}");
     }
 }

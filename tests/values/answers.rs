@@ -95,35 +95,3 @@ fn other_readers_refuse_the_mark_and_we_read_both() {
         assert!(db.value_with::<bool>("SELECT $1::bytea::geodetic @> 'POINT(50 50)'", &[&bytes]));
     }
 }
-
-#[test]
-fn a_value_with_a_directory_equals_hashes_and_sorts_as_one_without() {
-    use atoll::shape::{Grain, with_directory};
-    let plain = atoll::geometry::circle(
-        &atoll::geometry::point(Default::default()).unwrap().view(),
-        1e5,
-        3000,
-    )
-    .unwrap();
-    let stored = with_directory(plain.clone(), Grain::USUAL).unwrap();
-    let (a, b) = (plain.view(), stored.view());
-    assert!(b.has_directory() && b.bytes().len() < a.bytes().len() * 5 / 4);
-    assert_eq!(
-        (a.same_value(&b), a.hash(), a.order(&b)),
-        (Some(true), b.hash(), Ok(std::cmp::Ordering::Equal))
-    );
-
-    // Whatever byte of the directory is damaged, a search of all of it says so.
-    for at in (60..b.directory_bytes()).step_by(7) {
-        let mut bytes = b.bytes().to_vec();
-        bytes[at] ^= 0x10;
-        let search = || {
-            let shape = atoll::shape::Shape::new(atoll::geometry::Geometry::new(&bytes)?)?;
-            shape.for_each_run_in(&atoll::sphere::Box3::WHOLE, |_| true, |_| ());
-            Ok(())
-        };
-        let outcome = std::panic::catch_unwind(search)
-            .unwrap_or_else(|payload| Err(*payload.downcast::<atoll::error::Error>().unwrap()));
-        assert_eq!(outcome.unwrap_err().state.0, "XX001");
-    }
-}

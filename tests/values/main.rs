@@ -15,6 +15,8 @@ mod identity;
 mod limits;
 mod manual;
 mod measures;
+mod old_formats;
+mod packing;
 mod postgis_agreement;
 mod ring_sides;
 mod spellings;

@@ -3,17 +3,32 @@
 //! The samples were encoded from that page, not by the library.
 
 use atoll::formats::write::{Dialect, to_wkt};
-use atoll::geometry::{Geometry, Header};
+use atoll::geometry::{Geometry, Header, Value};
 use atoll::measure::{self, Surface};
 use atoll::relate;
-use atoll::shape::Shape;
+use atoll::shape::{Grain, Shape, Unpacked, pack};
 use atoll::sphere::LonLat;
 
 use crate::shapes::{cases, parse, unhex};
 use crate::support::{self, Sql};
 
-fn samples() -> Vec<(&'static str, Vec<u8>)> {
-    let lines = include_str!("stored_values.tsv").lines().skip(1);
+/// In format 1.
+pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
+    rows(include_str!("stored_values.tsv"))
+}
+
+/// In format 3, without a tree.
+fn packed_samples() -> Vec<(&'static str, Vec<u8>)> {
+    rows(include_str!("stored_packed.tsv"))
+}
+
+/// One shape, in formats 2 and 3. Another release may cut differently, so these are only read.
+pub fn samples_with_trees() -> Vec<(&'static str, Vec<u8>)> {
+    rows(include_str!("stored_trees.tsv"))
+}
+
+fn rows(file: &'static str) -> Vec<(&'static str, Vec<u8>)> {
+    let lines = file.lines().skip(1);
     let rows = lines.map(|line| line.split_once('\t').unwrap());
     rows.map(|(text, digits)| (text, unhex(digits))).collect()
 }
@@ -32,16 +47,26 @@ fn samples_are_written_and_read_as_they_always_were() {
     }
 }
 
-/// Another release may cut differently, so this sample is only read.
 #[test]
-fn a_stored_directory_answers_as_the_value_without_it() {
-    let (text, digits) = include_str!("stored_directory.tsv")
-        .trim()
-        .split_once('\t')
-        .unwrap();
-    let (plain, bytes) = (parse(text), unhex(digits));
-    let stored = Geometry::new(&bytes).unwrap();
-    assert!(stored.has_directory() && !plain.view().has_directory());
+fn packed_samples_are_written_and_read_as_the_page_says() {
+    for (text, bytes) in packed_samples() {
+        let plain = parse(text);
+        assert_eq!(pack(plain.view(), Grain::USUAL).unwrap(), bytes, "{text}");
+        assert_eq!(Unpacked::new(&bytes).unwrap().view().to_value(), plain);
+    }
+}
+
+#[test]
+fn a_value_with_a_tree_answers_as_the_value_without_it() {
+    let samples = samples_with_trees();
+    assert!(samples.iter().map(|(_, bytes)| bytes[0] >> 6).eq([2, 3]));
+    for (text, bytes) in samples {
+        answers_alike(&parse(text), Unpacked::new(&bytes).unwrap().view());
+    }
+}
+
+fn answers_alike(plain: &Value, stored: Geometry) {
+    assert!(stored.tree_bytes() > 0 && stored.to_value() == *plain);
     assert_eq!(
         (stored.digest(), stored.order(&plain.view()).unwrap()),
         (plain.view().digest(), std::cmp::Ordering::Equal)
@@ -67,7 +92,8 @@ fn the_server_stores_the_same_bytes() {
     let mut db = support::database();
     db.run("CREATE CAST (geodetic AS varbit) WITHOUT FUNCTION");
     db.run("CREATE CAST (varbit AS bytea) WITHOUT FUNCTION");
-    for (text, bytes) in samples() {
+    let short = samples().into_iter().filter(|(_, bytes)| bytes.len() <= 96);
+    for (text, bytes) in short.chain(packed_samples()) {
         assert_eq!(
             db.value::<Vec<u8>>(&format!("SELECT '{text}'::geodetic::varbit::bytea")),
             bytes
@@ -94,8 +120,8 @@ fn headers_are_read_from_every_kind_of_storage() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let error = Geometry::new(&[0xc1]).unwrap_err();
-    assert!(error.message.contains("format version 3"), "{error}");
+    let error = Geometry::new(&[0xc0, 4]).unwrap_err();
+    assert!(error.message.contains("format version 4"), "{error}");
 }
 
 #[test]

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use crate::construct::sketch::{Sketch, is_same_place};
+use crate::geometry::Role;
 use crate::geometry::side::differs_from_reference;
-use crate::geometry::{Header, Role};
 use crate::shape::{Element, Run, Shape, Strand};
 use crate::sphere::{Circle, LonLat, Ray, Vec3};
 
@@ -15,13 +15,8 @@ use crate::sphere::{Circle, LonLat, Ray, Vec3};
 const ROOM: f64 = 2.0;
 
 /// Adds the stand-in, unless the shape had better be read whole.
-pub fn add(
-    sketch: &mut Sketch,
-    (header, shape): (&Header, &Shape),
-    circle: Circle,
-    owner: u8,
-) -> bool {
-    if !header.has_directory() {
+pub fn add(sketch: &mut Sketch, shape: &Shape, circle: Circle, owner: u8) -> bool {
+    if !shape.has_degrees() {
         return false;
     }
     let mut runs = Vec::new();
@@ -31,7 +26,6 @@ pub fn add(
         |run| crate::memory::push(&mut runs, run),
     );
     runs.sort_unstable_by_key(|run| run.first);
-    let stride = header.ordinates().stride();
     let follows = |a: &Run, b: &Run| {
         a.strand == b.strand && a.first as usize + a.rays.len() - 1 == b.first as usize
     };
@@ -42,12 +36,9 @@ pub fn add(
         for end in [first.rays[0], last.rays[last.rays.len() - 1]] {
             farthest = farthest.max((end.unit() - circle.center).norm());
         }
-        // Vertices that repeat lie between the runs, and the sketch drops them.
-        let count = last.offset.saturating_sub(first.offset) as usize / stride + last.rays.len();
-        strands
-            .entry(first.strand)
-            .or_default()
-            .push(shape.degrees(first.offset, count));
+        let later = stretch[1..].iter().flat_map(|run| run.degrees().skip(1));
+        let vertices = crate::memory::collect(first.degrees().chain(later));
+        strands.entry(first.strand).or_default().push(vertices);
     }
     if farthest > 0.5 {
         return false;

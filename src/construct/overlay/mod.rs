@@ -116,8 +116,8 @@ pub fn combine(operation: Operation, operands: [&dyn Input; 2]) -> Result<Value>
         {
             operands[other].prepare(&mut |shape| {
                 side = shape.side_of(circle);
-                is_read[other] = side.is_none()
-                    && excerpt::add(&mut sketch, (headers[other], shape), circle, other as u8);
+                is_read[other] =
+                    side.is_none() && excerpt::add(&mut sketch, shape, circle, other as u8);
             })?;
         }
         if let Some(is_inside) = side {

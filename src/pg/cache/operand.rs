@@ -8,10 +8,11 @@ use super::store::{self, Space, keep_window as keep, window as cached};
 use crate::error::Result;
 use crate::geometry::{Geometry, Header};
 use crate::pg::call::Call;
-use crate::pg::value::{Detoasted, Toasted, detoast, header};
+use crate::pg::value::datum::Bytes;
+use crate::pg::value::{Detoasted, Toasted, detoast, header, plain_form};
 use crate::prune::Window;
 use crate::query::{Copied, Operand};
-use crate::shape::Shape;
+use crate::shape::{Shape, Unpacked};
 
 /// A `geodetic` datum. It must not outlive the call or the row that it came from.
 pub struct Argument {
@@ -57,18 +58,24 @@ impl Operand for Argument {
     fn window(&self) -> Result<Rc<Window>> {
         // SAFETY: `new` was promised a live `geodetic`.
         let toasted = unsafe { Toasted::of(self.datum) }
-            .filter(|toasted| self.header.has_directory() && toasted.is_sliceable());
+            .filter(|toasted| self.header.has_tree() && toasted.is_sliceable());
         if let Some((toasted, digest)) = toasted.zip(digest_key(&self.header)) {
             // With the pointer in the key, a shape takes slices only from the datum at hand.
-            let directory = (self.header.directory_bytes() as u32).to_ne_bytes();
-            let key: [u8; 42] = store::key(Space::Digest, &[&digest, &toasted.bytes(), &directory]);
+            let tree = (self.header.tree_bytes() as u32).to_ne_bytes();
+            let key: [u8; 42] = store::key(Space::Digest, &[&digest, &toasted.bytes(), &tree]);
             let prepare = || Shape::stored(&self.header, Box::new(toasted)).map(Window::of_shape);
             return cached(&key).map_or_else(|| prepare().map(|window| keep(&key, window)), Ok);
         }
         if let Some(window) = window_from_header(&self.header) {
             return Ok(window);
         }
-        Cached(self.geometry()?.view()).window()
+        // SAFETY: as above.
+        let bytes = unsafe { Bytes::of(plain_form(self.datum)) };
+        // Unpacking is put off, since neither a cached shape nor one with a tree needs it.
+        find_or_prepare(&self.header, &bytes, || match self.header.has_tree() {
+            true => Shape::of_stored_bytes(&bytes).map(Window::of_shape),
+            false => Window::new(Unpacked::new(&bytes)?.view()),
+        })
     }
 
     fn copied(&self) -> Result<Option<Copied>> {
@@ -88,16 +95,25 @@ impl Operand for Cached<'_> {
     }
 
     fn window(&self) -> Result<Rc<Window>> {
-        let digest = digest_key(&self.0);
-        let key = digest.as_ref().map_or(self.0.bytes(), |key| key);
-        if let Some(window) = window_from_header(&self.0).or_else(|| cached(key)) {
-            return Ok(window);
-        }
-        Ok(keep(key, Window::new(self.0)?))
+        let prepare = || find_or_prepare(&self.0, self.0.bytes(), || Window::new(self.0));
+        window_from_header(&self.0).map_or_else(prepare, Ok)
     }
 
     fn copied(&self) -> Result<Option<Copied>> {
         Ok(Copied::of(self.0, |value| Cached(value).window()))
+    }
+}
+
+/// The shape of a value that its header alone did not find. A short one is kept under its bytes.
+#[inline]
+fn find_or_prepare(
+    header: &Header,
+    bytes: &[u8],
+    prepare: impl FnOnce() -> Result<Window>,
+) -> Result<Rc<Window>> {
+    match digest_key(header) {
+        Some(key) => Ok(keep(&key, prepare()?)),
+        None => cached(bytes).map_or_else(|| Ok(keep(bytes, prepare()?)), Ok),
     }
 }
 

@@ -20,7 +20,7 @@ use crate::pg::errors::heed;
 use crate::pg::nodes::allocate;
 use crate::pg::value::Toasted;
 use crate::pg::value::datum::Bytes;
-use crate::shape::{Grain, with_directory};
+use crate::shape::{Grain, pack};
 
 fn as_varlena(bytes: &[u8]) -> Conversion {
     let size = pg_sys::VARHDRSZ + bytes.len();
@@ -127,11 +127,7 @@ impl Converter {
             let ewkb = unsafe { Bytes::of(pg_sys::SendFunctionCall(self.0, shape).into()) };
             read_wkb(&ewkb, Options::default()).map(accept)
         };
-        let words = || {
-            Ok(as_varlena(
-                with_directory(convert()?, Grain::USUAL)?.bytes(),
-            ))
-        };
+        let words = || Ok(as_varlena(&pack(convert()?.view(), Grain::USUAL)?));
         // SAFETY: both of PostGIS's types are varlenas, which have as many bytes as they say.
         let words = unsafe {
             match (Toasted::of(shape), pgrx::varsize_any(shape.cast_mut_ptr())) {

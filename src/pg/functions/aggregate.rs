@@ -8,6 +8,7 @@ use super::making::{Size, with_values};
 use crate::error::Result;
 use crate::geometry::{Geometry, Value, compose};
 use crate::pg::call::Call;
+use crate::pg::value::plain_form;
 
 /// Lives in the aggregate's memory context, and owns nothing outside it.
 struct State {
@@ -54,7 +55,7 @@ sql_function! {
             if (*state).values.is_null() {
                 (*state).values = pg_sys::initArrayResult(kind, context, false);
             }
-            pg_sys::accumArrayResult((*state).values, value, false, kind, context);
+            pg_sys::accumArrayResult((*state).values, plain_form(value), false, kind, context);
             Ok(Some(pg_sys::Datum::from(state)))
         }
     }

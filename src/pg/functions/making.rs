@@ -58,7 +58,7 @@ impl Size {
         // A body is no longer than its EWKB, and a member with no vertex still takes nine bytes.
         let coordinates = header.vertex_count() * header.ordinates().stride();
         self.bytes += stored
-            .saturating_sub(Header::MAX_LEN + header.directory_bytes())
+            .saturating_sub(Header::MAX_LEN + header.tree_bytes())
             .max(coordinates)
             .max(9);
         limits::check_size(self.vertices, self.bytes)

@@ -82,7 +82,8 @@ fn add_row(call: Call, State { layer, properties }: &mut State) -> Result<()> {
     });
     let (id, shape) = (id.transpose()?, call.operand(SHAPE)?);
     // A small shape is used once here, so a place in the cache would only cost time.
-    let drawing = match shape.header().has_directory() || shape.header().as_point().is_some() {
+    let is_large = shape.header().has_tree() || shape.header().vertex_count() > 512;
+    let drawing = match is_large || shape.header().as_point().is_some() {
         true => draw(layer.frame(), &shape)?,
         false => draw(layer.frame(), &shape.geometry()?.view())?,
     };

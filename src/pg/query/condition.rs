@@ -2,7 +2,7 @@
 //!
 //! The planner makes these for functions that have no operator, and EXPLAIN shows them. As text
 //! one reads `spheroid 500;0101…`: the test, a semicolon and the shape. It is stored the same way,
-//! but with the shape in its stored form. One that the planner has a scan make holds only the
+//! but with the shape in its plain form. One that the planner has a scan make holds only the
 //! address of a large shape, which outlives it there.
 
 use std::ffi::{CStr, CString};
@@ -141,7 +141,7 @@ impl Test {
     /// No sound test holds the separator.
     fn stored_with(&self, shape: Geometry) -> Result<Option<pg_sys::Datum>> {
         self.condition()?;
-        Ok([self.0.as_bytes(), &[SEPARATOR], shape.bytes()]
+        Ok([self.0.as_bytes(), &[SEPARATOR], shape.to_value().bytes()]
             .concat()
             .into_datum())
     }

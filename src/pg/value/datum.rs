@@ -1,12 +1,12 @@
 //! Between datums and values, with no copy where the bytes are already at hand.
 
-use pgrx::{IntoDatum, pg_sys, varlena};
+use pgrx::{pg_sys, varlena};
 
+use super::expanded::plain_form;
 use crate::error::Result;
-use crate::geometry::{Geometry, Header, Value};
+use crate::geometry::{Geometry, Header};
 use crate::pg::call::Call;
-use crate::pg::errors::OrRaise;
-use crate::shape::{Grain, with_directory};
+use crate::shape::Unpacked;
 
 /// The bytes of a varlena, and the copy to free if one had to be made.
 pub struct Bytes<'a> {
@@ -70,14 +70,14 @@ impl Drop for Bytes<'_> {
 
 /// A whole value in memory.
 pub struct Detoasted<'a> {
-    geometry: Geometry<'a>,
+    unpacked: Unpacked<'a>,
     _bytes: Bytes<'a>,
 }
 
 impl Detoasted<'_> {
     #[inline]
     pub fn view(&self) -> Geometry<'_> {
-        self.geometry
+        self.unpacked.view()
     }
 }
 
@@ -86,9 +86,9 @@ impl Detoasted<'_> {
 #[inline]
 pub unsafe fn detoast<'a>(datum: pg_sys::Datum) -> Result<Detoasted<'a>> {
     // SAFETY: the caller vouches for the datum.
-    let bytes = unsafe { Bytes::of(datum) };
+    let bytes = unsafe { Bytes::of(plain_form(datum)) };
     Ok(Detoasted {
-        geometry: Geometry::new(bytes.bytes)?,
+        unpacked: Unpacked::new(bytes.bytes)?,
         _bytes: bytes,
     })
 }
@@ -101,11 +101,15 @@ pub unsafe fn detoast<'a>(datum: pg_sys::Datum) -> Result<Detoasted<'a>> {
 pub unsafe fn header(datum: pg_sys::Datum) -> Result<Header> {
     const LEN: i32 = Header::MAX_LEN as i32;
     // SAFETY: the caller vouches for the datum, and the bytes do not leave this function.
-    let prefix = unsafe { Bytes::fetch(datum, |at| pg_sys::pg_detoast_datum_slice(at, 0, LEN)) };
+    let prefix = unsafe {
+        Bytes::fetch(plain_form(datum), |at| {
+            pg_sys::pg_detoast_datum_slice(at, 0, LEN)
+        })
+    };
     Header::new(&prefix)
 }
 
-/// How many bytes the whole value has, with none of them fetched.
+/// How many bytes the whole value has as it is now, with none of them fetched or packed.
 ///
 /// # Safety
 /// `datum` must be a varlena.
@@ -114,7 +118,7 @@ pub unsafe fn stored_size(datum: pg_sys::Datum) -> usize {
         fn toast_raw_datum_size(value: pg_sys::Datum) -> usize;
     }
     // SAFETY: it only reads the header that the caller vouches for, and raises no error.
-    unsafe { toast_raw_datum_size(datum) - pg_sys::VARHDRSZ }
+    unsafe { toast_raw_datum_size(plain_form(datum)) - pg_sys::VARHDRSZ }
 }
 
 /// Arguments of a STRICT function, of the types that the install script declares.
@@ -135,31 +139,19 @@ impl Call {
 /// A new varlena in the current memory context.
 #[inline]
 pub fn varlena_of(bytes: &[u8]) -> pg_sys::Datum {
-    let size = pg_sys::VARHDRSZ + bytes.len();
-    // SAFETY: palloc raises an error unless it gives `size` bytes, which is then under 1 GB.
-    unsafe {
-        let start = pg_sys::palloc(size).cast::<u8>();
-        varlena::set_varsize_4b(start.cast(), size as i32);
-        start
-            .add(pg_sys::VARHDRSZ)
-            .copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
-        start.into()
-    }
+    // SAFETY: palloc raises an error unless it gives that many bytes.
+    unsafe { write_varlena(pg_sys::palloc(pg_sys::VARHDRSZ + bytes.len()), bytes) }
 }
 
-impl IntoDatum for Value {
-    #[inline]
-    fn into_datum(self) -> Option<pg_sys::Datum> {
-        match self.bytes().len() > Grain::USUAL.small_bytes {
-            true => Some(varlena_of(
-                with_directory(self, Grain::USUAL).or_raise().bytes(),
-            )),
-            false => Some(varlena_of(self.bytes())),
-        }
+/// # Safety
+/// `room` must be aligned, and hold a header and `bytes`, which together are under 1 GB.
+#[inline]
+pub(super) unsafe fn write_varlena(room: *mut std::ffi::c_void, bytes: &[u8]) -> pg_sys::Datum {
+    // SAFETY: the caller vouches for the room.
+    unsafe {
+        varlena::set_varsize_4b(room.cast(), (pg_sys::VARHDRSZ + bytes.len()) as i32);
+        let start = room.cast::<u8>().add(pg_sys::VARHDRSZ);
+        start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
     }
-
-    /// The type's OID differs between databases, so callers take it from the call's signature.
-    fn type_oid() -> pg_sys::Oid {
-        pg_sys::InvalidOid
-    }
+    room.into()
 }

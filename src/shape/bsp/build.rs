@@ -7,10 +7,10 @@
 
 use smallvec::SmallVec;
 
-use super::directory::{Settled, Writer, Written};
+use super::page::usual_anchor;
 use super::piece::{MAX_DEPTH, Piece, REACH, heights_of};
-use crate::error::Result;
-use crate::geometry::{Geometry, Value};
+use super::write::{Built, Cover, Settled, Writer, Written};
+use crate::geometry::Coordinates;
 use crate::shape::outline::Outline;
 use crate::shape::rings::Rings;
 use crate::shape::strand::{Listing, Strand};
@@ -21,7 +21,7 @@ use crate::{interrupt, memory};
 /// The sizes at which shapes are divided. Tests lower them, so that small shapes get cells too.
 #[derive(Clone, Copy, Debug)]
 pub struct Grain {
-    /// A value of more bytes gets a directory. Any that fits a B-tree's entry has fewer.
+    /// A value of more bytes gets a tree. Any that fits a B-tree's entry has fewer.
     pub small_bytes: usize,
     pub leaf_edges: usize,
     pub page_bytes: usize,
@@ -31,25 +31,13 @@ impl Grain {
     pub const USUAL: Self = Self {
         small_bytes: 8192,
         leaf_edges: 128,
-        page_bytes: 1900,
+        page_bytes: 3900,
     };
     pub const FINEST: Self = Self {
         small_bytes: 0,
         leaf_edges: 2,
         page_bytes: 200,
     };
-}
-
-/// The value in the form to store: with a directory if it is large.
-pub fn with_directory(value: Value, grain: Grain) -> Result<Value> {
-    let view: Geometry = value.view();
-    if value.bytes().len() <= grain.small_bytes || view.digest().is_none() || view.has_directory() {
-        return Ok(value);
-    }
-    let (directory, root_bytes) = divide(&Outline::new(view)?, view.ordinates().stride(), grain);
-    Ok(view
-        .with_directory(&directory, root_bytes)?
-        .unwrap_or(value))
 }
 
 /// The first three cuts, which leave octants. They are tilted, so that no meridian lies on one.
@@ -62,8 +50,8 @@ const OCTANTS: [Vec3; 3] = [
 const CLEARANCE: f64 = 4.0 * REACH;
 const SAMPLE: usize = 24;
 
-/// The bytes of a directory, and how many of them are its root page.
-pub fn divide(outline: &Outline, stride: usize, grain: Grain) -> (Vec<u8>, usize) {
+/// The tree of an outline. Given the value's `vertices`, its leaves hold them.
+pub fn build(outline: &Outline, vertices: Option<Coordinates>, grain: Grain) -> Built {
     let anchor = Ray((OCTANTS[0] + OCTANTS[1] + OCTANTS[2]).normalized());
     let unit = anchor.unit();
     let around = outline.courses().iter().filter(|course| {
@@ -80,14 +68,13 @@ pub fn divide(outline: &Outline, stride: usize, grain: Grain) -> (Vec<u8>, usize
     };
     let mut divider = Divider {
         outline,
-        stride,
         grain,
         fragments: Vec::new(),
         cuts: Vec::new(),
         grazers: Vec::new(),
-        writer: Writer::new(stride, grain.page_bytes),
+        writer: Writer::new(vertices, grain.page_bytes),
     };
-    let root = divider.build(region);
+    let root = divider.build(region, Cover::default());
     divider.writer.finish(root, outline)
 }
 
@@ -103,7 +90,7 @@ struct Region {
     rings: Rings,
     /// None until the cell is an octant.
     corners: Corners,
-    /// How many more times edges may be listed twice. It bounds the directory's size.
+    /// How many more times edges may be listed twice. It bounds the tree's size.
     spare: usize,
 }
 
@@ -112,14 +99,13 @@ type Fragment = (Listing, Piece);
 
 struct Divider<'a> {
     outline: &'a Outline,
-    stride: usize,
     grain: Grain,
     fragments: Vec<Fragment>,
     /// The inward normals of the cuts around the cell at hand.
     cuts: Vec<Vec3>,
     /// For each of those cuts, the shells of the polygons that graze it, in order.
     grazers: Vec<Vec<u32>>,
-    writer: Writer,
+    writer: Writer<'a>,
 }
 
 impl Divider<'_> {
@@ -143,7 +129,7 @@ impl Divider<'_> {
         self.fragments[item as usize - self.outline.listings.len()].1
     }
 
-    fn build(&mut self, mut region: Region) -> Written {
+    fn build(&mut self, mut region: Region, above: Cover) -> Written {
         interrupt::check();
         let rings = self.settle(&mut region);
         let is_clear = |shell| {
@@ -151,23 +137,26 @@ impl Divider<'_> {
                 .iter()
                 .all(|shells| shells.binary_search(&shell).is_err())
         };
-        let buries = rings.polygons().any(is_clear);
-        let settled = Settled { rings, buries };
+        let cover = Cover {
+            is_covered: above.is_covered || rings.is_area(),
+            is_buried: above.is_buried || rings.polygons().any(is_clear),
+        };
+        let settled = (&rings, cover);
         let first_fragment = self.fragments.len();
         let Some((normal, grazers, [above, below])) = self.cut(&region) else {
-            return self.leaf(region, &settled);
+            return self.leaf(region, settled);
         };
         drop(region);
         self.grazers.push(grazers);
         let children = [(normal, above), (-normal, below)].map(|(inward, half)| {
             self.cuts.push(inward);
-            let child = self.build(half);
+            let child = self.build(half, cover);
             self.cuts.pop();
             child
         });
         self.grazers.pop();
         self.fragments.truncate(first_fragment);
-        self.writer.fork(&settled, normal, children)
+        self.writer.fork(settled, normal, children)
     }
 
     /// Takes out the rings of polygons that have no edge here. They enclose all of the cell.
@@ -195,7 +184,7 @@ impl Divider<'_> {
         settled
     }
 
-    fn leaf(&mut self, region: Region, settled: &Settled) -> Written {
+    fn leaf(&mut self, region: Region, settled: Settled) -> Written {
         let mut listings = memory::collect(region.items.iter().map(|&item| *self.listing(item)));
         listings.sort_unstable_by_key(|listing| listing.first);
         // The two halves of an edge longer than a quarter circle.
@@ -209,9 +198,8 @@ impl Divider<'_> {
         let bounds = listings
             .iter()
             .fold(Box3::NOTHING, |all, one| all.union(&one.bounds));
-        // Points are mostly asked for among the edges, so an anchor there makes the ways short.
         let middle = (!listings.is_empty())
-            .then(|| bounds.middle().direction())
+            .then(|| usual_anchor(&bounds))
             .flatten();
         let anchor = middle
             .filter(|&middle| self.is_clear(middle))
@@ -427,10 +415,9 @@ impl Divider<'_> {
         } else {
             let mut extent = Extent::default();
             for (step, edge) in self.outline.run(&listing).edges().enumerate() {
-                let offset = listing.offset.wrapping_add((step * self.stride) as u32);
                 let alone = Listing {
                     first: edge.vertex,
-                    offset,
+                    position: listing.position + step as u32,
                     edges: 1,
                     ..listing
                 };

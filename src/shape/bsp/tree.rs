@@ -1,268 +1,182 @@
-//! A directory's cells, each opened when a search first comes to it.
+//! Walking a tree, whose pages are opened when a search first comes to them.
 
-use std::cell::{Cell as Counter, OnceCell, RefCell};
+use std::cell::Cell;
 use std::ops::Range;
-use std::rc::Rc;
 
-use super::directory::{Link, Reader, Record, Top, is_intact};
-use super::piece::MAX_DEPTH;
-use super::sieve::Sieve;
+use super::leaf::Leaf;
+use super::page::{IS_COVERED, Kind, Link, Page, Record, Summary};
 use super::slices::Slices;
 use crate::error::Result;
-use crate::geometry::{Coordinates, Layout, Ordinates, damaged};
-use crate::shape::rings::Rings;
-use crate::shape::strand::Listing;
-use crate::sphere::{Box3, LonLat, Ray, Vec3};
-use crate::{interrupt, memory};
+use crate::geometry::damaged;
+use crate::geometry::packed::Unpacking;
+use crate::interrupt;
+use crate::shape::rings::StoredRings;
+use crate::sphere::{Box3, Ray, Vec3};
 
-/// Runs this near each other in the body are fetched together.
-const NEARBY_BYTES: u32 = 1024;
-
-pub struct Cell {
-    link: Link,
-    /// The parent's page, if the record is in it.
-    page: Option<Rc<[u8]>>,
-    depth: u8,
-    /// Whether the parent is covered, and whether it is buried.
-    is_under_cover: bool,
-    is_in_buried: bool,
-    content: OnceCell<Box<Content>>,
-}
-
-pub struct Content {
-    /// Rings that enclose all of the cell, of polygons that have an edge in its parent and none here.
-    pub settled: Rings,
-    /// Whether a polygon with no edge here covers all of the cell.
-    pub is_covered: bool,
-    /// Whether that holds even within the thickness of its cuts.
-    pub is_buried: bool,
-    pub kind: Kind,
-}
-
-pub enum Kind {
-    /// A cut's normal, and the cells above and below it.
-    Fork(Vec3, [Cell; 2]),
-    Leaf(Leaf),
-}
-
-pub struct Leaf {
-    pub anchor: Ray,
-    /// Those around the anchor, of the polygons that have an edge here.
-    pub rings: Rings,
-    pub listings: Vec<Listing>,
-    pub sieve: Sieve,
-    rays: Box<[OnceCell<Box<[Ray]>>]>,
-    /// Vertices as stored, each lot with its place in the value. Few of them are ever asked for.
-    fetched: RefCell<Vec<(usize, Box<[u8]>)>>,
-}
-
-impl Cell {
-    #[inline]
-    pub fn bounds(&self) -> &Box3 {
-        &self.link.bounds
-    }
-
-    /// Closes the pages that lead to fewer than `least` bytes, and returns the memory left.
-    fn trim(&mut self, least: u64) -> usize {
-        if self.link.is_apart && self.link.weight() < least {
-            self.content.take();
-        }
-        let Some(content) = self.content.get_mut() else {
-            return 0;
-        };
-        let below = match &mut content.kind {
-            Kind::Fork(_, children) => children.iter_mut().map(|child| child.trim(least)).sum(),
-            Kind::Leaf(leaf) => {
-                leaf.rays.iter_mut().for_each(|rays| drop(rays.take()));
-                *leaf.fetched.get_mut() = Vec::new();
-                0
-            }
-        };
-        below + content.memory(&self.link)
-    }
-}
-
-impl Content {
-    fn memory(&self, link: &Link) -> usize {
-        let own = match &self.kind {
-            Kind::Fork(..) => usize::from(link.is_apart) * link.place.len(),
-            Kind::Leaf(leaf) => {
-                leaf.rings.memory()
-                    + leaf.sieve.memory()
-                    + leaf.listings.len() * (size_of::<Listing>() + size_of::<Box<[Ray]>>())
-            }
-        };
-        size_of::<Self>() + self.settled.memory() + own
-    }
-}
-
-pub struct Cells {
+pub struct Tree {
     pub slices: Slices,
-    pub root: Cell,
-    layout: Layout,
-    ordinates: Ordinates,
-    memory: Counter<usize>,
+    root: Page,
+    /// Where the pages after the root start.
+    pages_at: usize,
+    memory: Cell<usize>,
 }
 
-impl Cells {
-    pub fn new(slices: Slices, layout: Layout, ordinates: Ordinates) -> Result<(Self, Top)> {
-        let page = read_page(&slices, layout.root..layout.pages).ok_or_else(damaged)?;
-        let top = Reader::new(&page, 0..page.len() as u32).and_then(Reader::top);
-        let top = top
-            .filter(|top| top.root.weight() <= slices.size() as u64)
-            .ok_or_else(damaged)?;
-        let root = Cell {
-            link: top.root.clone(),
-            page: Some(page),
-            depth: 0,
-            is_under_cover: false,
-            is_in_buried: false,
-            content: OnceCell::new(),
-        };
-        Ok((
-            Self {
-                slices,
-                root,
-                layout,
-                ordinates,
-                memory: Counter::new(0),
-            },
-            top,
-        ))
+/// A node that has not been opened, and may be in a page that has not been fetched.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    page: &'a Page,
+    number: usize,
+}
+
+impl<'a> Node<'a> {
+    #[inline(always)]
+    fn record(self) -> &'a Record {
+        &self.page.records[self.number]
     }
 
+    /// Around the edges that are listed in it, or under it.
+    #[inline(always)]
+    pub fn bounds(self) -> &'a Box3 {
+        &self.record().bounds
+    }
+}
+
+/// A node that has been opened.
+#[derive(Clone, Copy)]
+pub struct Opened<'a> {
+    page: &'a Page,
+    number: usize,
+    record: &'a Record,
+}
+
+pub enum Content<'a> {
+    /// A cut's normal, and the nodes above and below it.
+    Fork(Vec3, [Node<'a>; 2]),
+    /// With its anchor.
+    Leaf(Ray, Leaf<'a>),
+}
+
+impl<'a> Opened<'a> {
+    #[inline(always)]
+    pub fn content(self) -> Content<'a> {
+        let Self { page, record, .. } = self;
+        match &record.kind {
+            Kind::Fork(normal, below) => {
+                let numbers = [self.number + 1, *below as usize];
+                Content::Fork(*normal, numbers.map(|number| Node { page, number }))
+            }
+            Kind::Leaf(anchor, parts) => {
+                let (page, bounds) = (&*page.bytes, &record.bounds);
+                Content::Leaf(
+                    *anchor,
+                    Leaf {
+                        page,
+                        bounds,
+                        parts,
+                    },
+                )
+            }
+            Kind::Link(_) => unreachable!("no page starts with a link"),
+        }
+    }
+
+    /// Rings that enclose all of the cell, of polygons that have an edge in its parent and none here.
     #[inline]
-    pub fn open<'a>(&self, cell: &'a Cell) -> &'a Content {
-        cell.content.get_or_init(|| {
-            self.read(cell)
-                .unwrap_or_else(|| interrupt::fail(damaged()))
-        })
+    pub fn settled(self) -> StoredRings<'a> {
+        let mut rest = &self.page.bytes[self.record.start as usize + 1..];
+        StoredRings::take(&mut rest).unwrap_or_default()
+    }
+
+    /// Whether a polygon with no edge here covers all of the cell.
+    #[inline(always)]
+    pub fn is_covered(self) -> bool {
+        self.record.flags & IS_COVERED != 0
+    }
+}
+
+impl Tree {
+    pub fn new(slices: Slices, root_page: Range<usize>) -> Result<(Self, Summary)> {
+        let (pages_at, size) = (root_page.end, slices.size());
+        let root = slices.read(root_page, |page| Page::root(page, size));
+        let (summary, root) = root.ok_or_else(damaged)?;
+        let tree = Self {
+            memory: root.memory().into(),
+            slices,
+            root,
+            pages_at,
+        };
+        Ok((tree, summary))
+    }
+
+    #[inline(always)]
+    pub fn root(&self) -> Node<'_> {
+        Node {
+            page: &self.root,
+            number: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn open<'a>(&self, mut node: Node<'a>) -> Opened<'a> {
+        if let Kind::Link(link) = &node.record().kind {
+            let page = link.page.get_or_init(|| self.fetch(link));
+            node = Node { page, number: 0 };
+        }
+        Opened {
+            page: node.page,
+            number: node.number,
+            record: node.record(),
+        }
     }
 
     #[inline(never)]
-    fn read(&self, cell: &Cell) -> Option<Box<Content>> {
-        let Range { start, end } = cell.link.place;
-        let (page, record) = match cell.link.is_apart {
-            true => {
-                let [from, to] = [start, end].map(|at| self.layout.pages + at as usize);
-                (read_page(&self.slices, from..to)?, 0..end - start)
-            }
-            false => (cell.page.clone()?, start..end),
-        };
-        let (settled, record) =
-            Reader::new(&page, record)?.cell(&cell.link, self.ordinates.stride())?;
-        let is_covered = cell.is_under_cover || settled.rings.is_area();
-        let is_buried = cell.is_in_buried || settled.buries;
-        let child = |link: Link| Cell {
-            page: (!link.is_apart).then(|| page.clone()),
-            link,
-            depth: cell.depth + 1,
-            is_under_cover: is_covered,
-            is_in_buried: is_buried,
-            content: OnceCell::new(),
-        };
-        let kind = match record {
-            Record::Fork(..) if cell.depth == MAX_DEPTH => return None,
-            Record::Fork(normal, links) => Kind::Fork(normal, links.map(child)),
-            Record::Leaf(anchor, rings, listings) => {
-                let rays = memory::filled(OnceCell::new(), listings.len()).into();
-                Kind::Leaf(Leaf {
-                    sieve: Sieve::new(cell.bounds(), &listings),
-                    anchor,
-                    rings,
-                    listings,
-                    rays,
-                    fetched: RefCell::default(),
-                })
-            }
-        };
-        let content = Content {
-            settled: settled.rings,
-            is_covered,
-            is_buried,
-            kind,
-        };
-        self.count(content.memory(&cell.link));
-        Some(Box::new(content))
+    fn fetch(&self, link: &Link) -> Box<Page> {
+        let place = self.pages_at + link.place.start..self.pages_at + link.place.end;
+        let page = self.slices.read(place, |page| Page::behind(link, page));
+        let page = page.unwrap_or_else(|| interrupt::fail(damaged()));
+        self.note_memory(page.memory());
+        Box::new(page)
     }
 
-    /// The vertices of one of a leaf's listings.
     #[inline]
-    pub fn rays<'a>(&self, leaf: &'a Leaf, at: usize) -> &'a [Ray] {
-        leaf.rays[at].get_or_init(|| self.convert(leaf, at))
-    }
-
-    #[inline(never)]
-    fn convert(&self, leaf: &Leaf, at: usize) -> Box<[Ray]> {
-        let own = self.place_of(&leaf.listings[at]);
-        let convert = |bytes: &[u8]| {
-            let vertices = Coordinates::new(bytes, self.ordinates);
-            self.count(vertices.len() * size_of::<Ray>() + 16);
-            vertices.iter().map(LonLat::ray).collect()
-        };
-        if self.slices.is_at_hand() {
-            return self.slices.read(own, convert);
-        }
-        let mut fetched = leaf.fetched.borrow_mut();
-        let holds = |(start, bytes): &(usize, Box<[u8]>)| {
-            *start <= own.start && own.end <= start + bytes.len()
-        };
-        // The latest few are enough, and keep a large leaf from a long search.
-        let found = fetched.iter().rev().take(16).position(holds);
-        if found.is_none() {
-            let nearby = self.place_around(leaf, at);
-            self.count(nearby.len() + 64);
-            fetched.push((nearby.start, self.slices.read(nearby, |bytes| bytes.into())));
-        }
-        let (start, bytes) = &fetched[fetched.len() - 1 - found.unwrap_or(0)];
-        convert(&bytes[own.start - start..own.end - start])
-    }
-
-    /// Where a listing's vertices are in the value.
-    fn place_of(&self, listing: &Listing) -> Range<usize> {
-        let start = self.layout.body + listing.offset as usize;
-        start..start + listing.vertices() * self.ordinates.stride()
-    }
-
-    /// The same, widened to the listings beside it that are nearby.
-    fn place_around(&self, leaf: &Leaf, at: usize) -> Range<usize> {
-        let (own, (before, after)) = (&leaf.listings[at], leaf.listings.split_at(at));
-        let is_nearby = |other: &&Listing| other.offset.abs_diff(own.offset) <= NEARBY_BYTES;
-        let nearby = before
-            .iter()
-            .rev()
-            .take_while(is_nearby)
-            .chain(after.iter().take_while(is_nearby));
-        nearby
-            .map(|listing| self.place_of(listing))
-            .fold(self.place_of(own), |a, b| {
-                a.start.min(b.start)..a.end.max(b.end)
-            })
-    }
-
-    fn count(&self, bytes: usize) {
+    pub fn note_memory(&self, bytes: usize) {
         self.memory.update(|memory| memory + bytes);
     }
 
-    /// The degrees of `count` vertices that follow each other from `offset` in the body.
-    pub fn degrees(&self, offset: u32, count: usize) -> Vec<LonLat> {
-        let start = self.layout.body + offset as usize;
-        let range = start..start + count * self.ordinates.stride();
-        self.slices.read(range, |bytes| {
-            memory::collect(Coordinates::new(bytes, self.ordinates).iter())
-        })
-    }
-
-    /// Closes the pages that lead to fewer than `least` bytes, and drops all vertices.
-    pub fn trim(&mut self, least: u64) {
+    /// Drops all rays, and the pages that lead to fewer than `least` bytes.
+    pub fn trim(&mut self, least: usize) {
         self.memory.set(self.root.trim(least));
     }
 
     pub fn memory(&self) -> usize {
-        self.memory.get() + self.slices.memory() + self.layout.pages - self.layout.root
+        self.memory.get() + self.slices.memory()
     }
 }
 
-fn read_page(slices: &Slices, range: Range<usize>) -> Option<Rc<[u8]>> {
-    slices.read(range, |page| is_intact(page).then(|| page.into()))
+/// Puts the vertices of all leaves into a plain body. `None` if the tree is damaged.
+pub fn unpack_leaves(tree: &[u8], root_bytes: usize, body: &mut Unpacking) -> Option<()> {
+    fn unpack(page: &Page, pages: &[u8], body: &mut Unpacking) -> Option<()> {
+        interrupt::check();
+        page.records
+            .iter()
+            .try_for_each(|record| match &record.kind {
+                Kind::Fork(..) => Some(()),
+                Kind::Leaf(_, parts) => {
+                    let (page, bounds) = (&*page.bytes, &record.bounds);
+                    Leaf {
+                        page,
+                        bounds,
+                        parts,
+                    }
+                    .unpack(body)
+                }
+                Kind::Link(link) => unpack(
+                    &Page::behind(link, pages.get(link.place.clone())?)?,
+                    pages,
+                    body,
+                ),
+            })
+    }
+    let (root, pages) = tree.split_at_checked(root_bytes)?;
+    unpack(&Page::root(root, pages.len())?.1, pages, body)
 }

@@ -8,10 +8,11 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::edges::Runs;
+use super::runs::Runs;
 use crate::memory;
+use crate::shape::bsp::leaf::Leaf;
 use crate::shape::bsp::piece::REACH;
-use crate::shape::bsp::tree::{Cell, Cells, Content, Kind, Leaf};
+use crate::shape::bsp::tree::{Content, Node, Opened, Tree};
 use crate::shape::prepared::Shape;
 use crate::shape::rings::Rings;
 use crate::shape::strand::Edge;
@@ -23,35 +24,37 @@ const DEEP_NESTING: usize = 32;
 
 /// The leaf that a point is in.
 struct Arrival<'a> {
-    content: &'a Content,
-    leaf: &'a Leaf,
+    leaf: Leaf<'a>,
+    anchor: Ray,
+    is_covered: bool,
     /// So near a cut that other leaves may list edges through it.
     is_near_cut: bool,
 }
 
 #[inline]
 fn descend<'a>(
-    cells: &Cells,
-    mut cell: &'a Cell,
+    tree: &Tree,
+    mut node: Node<'a>,
     unit: Vec3,
-    mut pass: impl FnMut(&'a Content),
+    mut pass: impl FnMut(Opened<'a>),
 ) -> Arrival<'a> {
     let mut is_near_cut = false;
     loop {
-        let content = cells.open(cell);
-        pass(content);
-        match &content.kind {
-            Kind::Leaf(leaf) => {
+        let opened = tree.open(node);
+        pass(opened);
+        match opened.content() {
+            Content::Leaf(anchor, leaf) => {
                 return Arrival {
-                    content,
+                    anchor,
+                    is_covered: opened.is_covered(),
                     leaf,
                     is_near_cut,
                 };
             }
-            Kind::Fork(normal, [above, below]) => match normal.dot(unit) {
-                height if height > REACH => cell = above,
-                height if height < -REACH => cell = below,
-                height => (cell, is_near_cut) = (if height < 0.0 { below } else { above }, true),
+            Content::Fork(normal, [above, below]) => match normal.dot(unit) {
+                height if height > REACH => node = above,
+                height if height < -REACH => node = below,
+                height => (node, is_near_cut) = (if height < 0.0 { below } else { above }, true),
             },
         }
     }
@@ -60,15 +63,15 @@ fn descend<'a>(
 impl Shape {
     /// All the rings that enclose `point`.
     pub(crate) fn rings_around(&self, point: Ray) -> Rings {
-        let Some(cells) = self.cells.as_ref().filter(|_| self.has_rings()) else {
+        let Some(tree) = self.tree.as_ref().filter(|_| self.has_rings()) else {
             return self.rings_by_reference(point);
         };
         let mut settled = smallvec::SmallVec::<[_; 4]>::new();
-        let arrival = descend(cells, &cells.root, point.unit(), |content| {
-            settled.extend(content.settled.iter())
+        let arrival = descend(tree, tree.root(), point.unit(), |opened| {
+            settled.extend(opened.settled().iter())
         });
         if arrival.is_near_cut {
-            let (start, way, edges) = self.way_from_clear_ground(cells, point);
+            let (start, way, edges) = self.way_from_clear_ground(tree, point);
             return self
                 .rings_around(start)
                 .iter()
@@ -88,20 +91,20 @@ impl Shape {
     /// that have no edge near it. So deep nesting costs nothing.
     #[inline]
     pub(crate) fn rings_near(&self, point: Ray) -> Rings {
-        match self.cells.as_ref().filter(|_| self.has_rings()) {
+        match self.tree.as_ref().filter(|_| self.has_rings()) {
             None => self.rings_by_reference(point),
-            Some(cells) => self.rings_under(cells, &cells.root, point, point.unit()),
+            Some(tree) => self.rings_under(tree, tree.root(), point, point.unit()),
         }
     }
 
     #[inline]
-    fn rings_under(&self, cells: &Cells, cell: &Cell, point: Ray, unit: Vec3) -> Rings {
-        let arrival = descend(cells, cell, unit, |_| ());
+    fn rings_under(&self, tree: &Tree, node: Node, point: Ray, unit: Vec3) -> Rings {
+        let arrival = descend(tree, node, unit, |_| ());
         if arrival.is_near_cut {
-            return self.rings_for_passing(cells, point, &[]);
+            return self.rings_for_passing(tree, point, &[]);
         }
         let mut rings = self.rings_in_leaf(&arrival, point);
-        if arrival.content.is_covered {
+        if arrival.is_covered {
             rings.toggle(Rings::COVER);
         }
         rings
@@ -125,19 +128,19 @@ impl Shape {
     }
 
     #[inline]
-    fn rings_in_leaf(&self, Arrival { content, leaf, .. }: &Arrival, point: Ray) -> Rings {
-        let mut rings = leaf.rings.clone();
-        if !leaf.listings.is_empty() {
+    fn rings_in_leaf(&self, arrival: &Arrival, point: Ray) -> Rings {
+        let mut rings = arrival.leaf.rings();
+        if arrival.leaf.count() > 0 {
             let (way, runs) = (
-                Way::new(leaf.anchor, point),
-                Runs::of_leaf(self, content, leaf),
+                Way::new(arrival.anchor, point),
+                Runs::of_leaf(self, arrival.leaf),
             );
-            runs.each_overlapping(&way.bounds, |at, listing| {
-                if listing.strand.element.is_ring()
-                    && way.may_meet(&listing.bounds)
-                    && way.crosses_oddly(runs.get(at))
+            runs.each_overlapping(&way.bounds, |at| {
+                if runs.element(at).is_ring()
+                    && way.may_meet(&runs.bounds(at))
+                    && runs.with(at, |run| way.crosses_oddly(run))
                 {
-                    rings.toggle(listing.strand);
+                    rings.toggle(runs.strand(at));
                 }
             });
         }
@@ -146,13 +149,13 @@ impl Shape {
 
     /// The rings from which a walk can pass `contacts`, and whether they are all that enclose `point`.
     pub(crate) fn rings_for_walk(&self, point: Ray, contacts: &[Edge]) -> (Rings, bool) {
-        if let Some(cells) = &self.cells {
+        if let Some(tree) = &self.tree {
             let mut settled = 0;
-            descend(cells, &cells.root, point.unit(), |content| {
-                settled += content.settled.iter().len()
+            descend(tree, tree.root(), point.unit(), |opened| {
+                settled += opened.settled().iter().len()
             });
             if settled > DEEP_NESTING {
-                return (self.rings_for_passing(cells, point, contacts), false);
+                return (self.rings_for_passing(tree, point, contacts), false);
             }
         }
         (self.rings_around(point), true)
@@ -160,19 +163,19 @@ impl Shape {
 
     /// [`Self::rings_near`] a point, even beside a cut, with the polygons of `contacts` in full.
     #[cold]
-    fn rings_for_passing(&self, cells: &Cells, point: Ray, contacts: &[Edge]) -> Rings {
-        let (start, way, edges) = self.way_from_clear_ground(cells, point);
+    fn rings_for_passing(&self, tree: &Tree, point: Ray, contacts: &[Edge]) -> Rings {
+        let (start, way, edges) = self.way_from_clear_ground(tree, point);
         let mut shells =
             memory::collect(edges.iter().chain(contacts).map(|edge| edge.strand.shell));
         shells.sort_unstable();
         shells.dedup();
         // The start's cells may have settled polygons that do have an edge here.
         let mut reopened = Vec::new();
-        let arrival = descend(cells, &cells.root, start.unit(), |content| {
+        let arrival = descend(tree, tree.root(), start.unit(), |opened| {
             reopened.extend(
                 shells
                     .iter()
-                    .flat_map(|&shell| content.settled.of_polygon(shell)),
+                    .flat_map(|&shell| opened.settled().of_polygon(shell)),
             )
         });
         let reopened: Rings = reopened.into_iter().collect();
@@ -180,7 +183,7 @@ impl Shape {
             // That may be the only cover, or one of many.
             return self.rings_around(point);
         }
-        let cover = arrival.content.is_covered.then_some(Rings::COVER);
+        let cover = arrival.is_covered.then_some(Rings::COVER);
         let in_leaf = self.rings_in_leaf(&arrival, start);
         let at_start = reopened.iter().chain(in_leaf.iter()).chain(cover);
         at_start.chain(way.crossed(&edges)).collect()
@@ -188,7 +191,7 @@ impl Shape {
 
     /// A start close by that is near no cut, the way from there, and the edges of rings that meet it.
     #[cold]
-    fn way_from_clear_ground(&self, cells: &Cells, point: Ray) -> (Ray, Way, Vec<Edge>) {
+    fn way_from_clear_ground(&self, tree: &Tree, point: Ray) -> (Ray, Way, Vec<Edge>) {
         let unit = point.unit();
         // The steps grow and turn, so that no few cuts can be near all of them.
         let mut starts = (1..1000).map(|step| {
@@ -200,7 +203,7 @@ impl Shape {
             )
         });
         let start =
-            starts.find(|start| !descend(cells, &cells.root, start.unit(), |_| ()).is_near_cut);
+            starts.find(|start| !descend(tree, tree.root(), start.unit(), |_| ()).is_near_cut);
         let start = start.unwrap_or_else(|| crate::interrupt::fail(crate::geometry::damaged()));
         let (way, mut edges) = (Way::new(start, point), Vec::new());
         self.edges_meeting(way.arc, |strand| strand.element.is_ring(), &mut edges);
@@ -212,23 +215,25 @@ impl Shape {
     pub(crate) fn survey(&self, point: Ray, touched: &mut Vec<Edge>) -> Rings {
         let unit = point.unit();
         let mut inspect = |runs: Runs| {
-            runs.each_overlapping(&Box3::between(unit, unit), |at, _| {
-                touched.extend(runs.get(at).edges().filter(|edge| edge.arc.holds(point)));
+            runs.each_overlapping(&Box3::between(unit, unit), |at| {
+                runs.with(at, |run| {
+                    touched.extend(run.edges().filter(|edge| edge.arc.holds(point)))
+                });
             });
         };
-        let Some(cells) = &self.cells else {
+        let Some(tree) = &self.tree else {
             inspect(Runs::of_outline(self));
             return self.rings_by_reference(point);
         };
-        let arrival = descend(cells, &cells.root, unit, |_| ());
+        let arrival = descend(tree, tree.root(), unit, |_| ());
         if arrival.is_near_cut {
             self.edges_meeting(Arc::new(point, point), |_| true, touched);
             return self.rings_near(point);
         }
-        if arrival.content.is_covered {
+        if arrival.is_covered {
             return Rings::from_iter([Rings::COVER]);
         }
-        inspect(Runs::of_leaf(self, arrival.content, arrival.leaf));
+        inspect(Runs::of_leaf(self, arrival.leaf));
         self.rings_in_leaf(&arrival, point)
     }
 
@@ -237,45 +242,44 @@ impl Shape {
     #[inline]
     pub fn side_of(&self, circle: Circle) -> Option<bool> {
         let center = Ray(circle.center);
-        let Some(cells) = &self.cells else {
+        let Some(tree) = &self.tree else {
             return (!may_enter(Runs::of_outline(self), circle))
                 .then(|| self.rings_by_reference(center).is_area());
         };
         // The smallest cell that holds all of the circle.
-        let mut cell = &cells.root;
-        while let Kind::Fork(normal, [above, below]) = &cells.open(cell).kind {
+        let mut node = tree.root();
+        while let Content::Fork(normal, [above, below]) = tree.open(node).content() {
             // Neighbours come together, so branches are quicker here than a computed place.
             match normal.dot(circle.center) {
-                height if height > circle.chord + REACH => cell = above,
-                height if height < -circle.chord - REACH => cell = below,
+                height if height > circle.chord + REACH => node = above,
+                height if height < -circle.chord - REACH => node = below,
                 _ => break,
             }
         }
-        if cells.open(cell).is_covered {
+        if tree.open(node).is_covered() {
             return Some(true);
         }
-        (!self.edge_may_enter(cells, cell, circle)).then(|| {
+        (!self.edge_may_enter(tree, node, circle)).then(|| {
             self.has_rings()
                 && self
-                    .rings_under(cells, cell, center, circle.center)
+                    .rings_under(tree, node, center, circle.center)
                     .is_area()
         })
     }
 
-    fn edge_may_enter(&self, cells: &Cells, cell: &Cell, circle: Circle) -> bool {
-        if let Some(answer) = box_enters(cell.bounds(), circle) {
+    fn edge_may_enter(&self, tree: &Tree, node: Node, circle: Circle) -> bool {
+        if let Some(answer) = box_enters(node.bounds(), circle) {
             return answer;
         }
-        let content = cells.open(cell);
-        match &content.kind {
-            Kind::Leaf(leaf) => may_enter(Runs::of_leaf(self, content, leaf), circle),
-            Kind::Fork(normal, children) => {
+        match tree.open(node).content() {
+            Content::Leaf(_, leaf) => may_enter(Runs::of_leaf(self, leaf), circle),
+            Content::Fork(normal, children) => {
                 crate::interrupt::check();
                 let height = normal.dot(circle.center);
                 let near = usize::from(height < 0.0);
-                self.edge_may_enter(cells, &children[near], circle)
+                self.edge_may_enter(tree, children[near], circle)
                     || (height.abs() <= circle.chord + REACH
-                        && self.edge_may_enter(cells, &children[1 - near], circle))
+                        && self.edge_may_enter(tree, children[1 - near], circle))
             }
         }
     }
@@ -295,8 +299,8 @@ fn box_enters(bounds: &Box3, circle: Circle) -> Option<bool> {
 #[inline]
 fn may_enter(runs: Runs, circle: Circle) -> bool {
     let mut fence = None;
-    let search = runs.visit_overlapping(&circle.bounds(), |at, listing| {
-        let enters = box_enters(&listing.bounds, circle).unwrap_or_else(|| {
+    let search = runs.visit_overlapping(&circle.bounds(), |at| {
+        let enters = box_enters(&runs.bounds(at), circle).unwrap_or_else(|| {
             let fence = fence.get_or_insert_with(|| Fence::around(circle));
             runs.get(at)
                 .arcs_within(fence)

@@ -118,15 +118,7 @@ impl Shape {
                 .filter(|own| own.first == first && own.vertices() == rays.len())
                 .map(|own| own.bounds);
             let bits = self
-                .lone_edges_of(
-                    Run {
-                        strand: edge.strand,
-                        first,
-                        offset: 0,
-                        rays,
-                    },
-                    listed,
-                )
+                .lone_edges_of(Run::new(edge.strand, first, rays), listed)
                 .unwrap_or(0);
             (first..end).for_each(|vertex| {
                 known[vertex as usize].set(Some(bits >> (vertex - first) & 1 == 1))

@@ -5,3 +5,4 @@ mod edges;
 mod locate;
 pub mod lone;
 pub mod nearest;
+mod runs;

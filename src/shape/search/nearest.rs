@@ -4,15 +4,15 @@
 
 use smallvec::SmallVec;
 
-use super::edges::Runs;
+use super::runs::Runs;
 use crate::interrupt;
-use crate::shape::bsp::tree::{Cell, Kind};
+use crate::shape::bsp::tree::{self, Content};
 use crate::shape::outline::{Course, Outline};
 use crate::shape::prepared::Shape;
 use crate::shape::strand::{Run, Strand};
 use crate::sphere::{Box3, Circle, Fence, Vec3};
 
-/// The whole shape, a cell or a run, for searches that choose their own order. An edge may come
+/// The whole shape, a node of its tree or a run, for searches that choose their own order. An edge may come
 /// under several.
 #[derive(Clone, Copy, Default)]
 pub struct Node<'a>(Level<'a>);
@@ -21,7 +21,7 @@ pub struct Node<'a>(Level<'a>);
 enum Level<'a> {
     #[default]
     Whole,
-    Cell(&'a Cell),
+    Inner(tree::Node<'a>),
     Run(Runs<'a>, usize),
 }
 
@@ -36,7 +36,7 @@ impl<'a> Node<'a> {
     }
 }
 
-type Children<'a> = SmallVec<[(f64, Node<'a>, &'a Box3); 8]>;
+type Children<'a> = SmallVec<[(f64, Node<'a>, Box3); 8]>;
 
 impl Shape {
     /// The children of `node` whose `gap_squared` is within `limit`, nearest first, with their boxes.
@@ -49,29 +49,29 @@ impl Shape {
     ) -> Children<'a> {
         interrupt::check();
         let mut children = Children::new();
-        let mut offer = |level, bounds: &'a Box3| {
+        let mut offer = |level, bounds: &Box3| {
             let gap = gap_squared(bounds);
             if gap <= limit * limit && bounds.min[0] <= bounds.max[0] {
-                children.push((gap, Node(level), bounds));
+                children.push((gap, Node(level), *bounds));
             }
         };
-        let content = self.cells.as_ref().map(|cells| match node.0 {
-            Level::Cell(cell) => cells.open(cell),
-            _ => cells.open(&cells.root),
+        let content = self.tree.as_ref().map(|tree| match node.0 {
+            Level::Inner(node) => tree.open(node).content(),
+            _ => tree.open(tree.root()).content(),
         });
-        let runs = match content.map(|content| (content, &content.kind)) {
+        let runs = match content {
             None => Some(Runs::of_outline(self)),
-            Some((content, Kind::Leaf(leaf))) => Some(Runs::of_leaf(self, content, leaf)),
-            Some((_, Kind::Fork(_, cells))) => {
-                cells
-                    .iter()
-                    .for_each(|cell| offer(Level::Cell(cell), cell.bounds()));
+            Some(Content::Leaf(_, leaf)) => Some(Runs::of_leaf(self, leaf)),
+            Some(Content::Fork(_, nodes)) => {
+                nodes
+                    .into_iter()
+                    .for_each(|node| offer(Level::Inner(node), node.bounds()));
                 None
             }
         };
         if let Some(runs) = runs {
             runs.all()
-                .for_each(|(at, listing)| offer(Level::Run(runs, at), &listing.bounds));
+                .for_each(|at| offer(Level::Run(runs, at), &runs.bounds(at)));
         }
         children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         children
@@ -96,7 +96,7 @@ impl Shape {
         wanted: &impl Fn(&Strand) -> bool,
     ) -> f64 {
         if let Level::Run(runs, at) = node.0 {
-            return match wanted(&runs.listings[at].strand) {
+            return match wanted(&runs.strand(at)) {
                 true => chord_to_run(runs.get(at), point, limit),
                 false => limit,
             };

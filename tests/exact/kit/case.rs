@@ -8,7 +8,7 @@ use atoll::geometry::{Header, Options, Value};
 use atoll::prune::{Method, Window};
 use atoll::query::{self, Condition};
 use atoll::relate::{self};
-use atoll::shape::{Grain, Shape, Source, with_directory};
+use atoll::shape::{Grain, Shape, Source, pack};
 use fastrand::Rng;
 
 use super::definitions::Matrix;
@@ -17,15 +17,15 @@ use super::pen::Pen;
 use super::plane;
 use super::sheet::Sheet;
 
-struct InSlices(Value);
+struct InSlices(Vec<u8>);
 
 impl Source for InSlices {
     fn size(&self) -> usize {
-        self.0.bytes().len()
+        self.0.len()
     }
 
     fn fetch(&self, range: std::ops::Range<usize>, take: &mut dyn FnMut(&[u8])) {
-        take(&self.0.bytes()[range]);
+        take(&self.0[range]);
     }
 }
 
@@ -61,14 +61,14 @@ impl Subject {
             leaf_edges: 2 + value.view().vertex_count() / 256,
             ..Grain::FINEST
         };
-        let stored = with_directory(value.clone(), grain).unwrap();
+        let stored = pack(value.view(), grain).unwrap();
+        let header = Header::new(&stored).unwrap();
         let window = match way {
             1 if value.view().as_point().is_none() => {
                 Shape::with_grain(value.view(), grain).map(Window::of_shape)
             }
-            2 if stored.view().has_directory() => {
-                Shape::stored(&stored.view().header(), Box::new(InSlices(stored.clone())))
-                    .map(Window::of_shape)
+            2 if header.has_tree() => {
+                Shape::stored(&header, Box::new(InSlices(stored))).map(Window::of_shape)
             }
             _ => Window::new(value.view()),
         };
