@@ -189,7 +189,7 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
             "15. the country of a place, 32 connections",
             [ours, pieces].map(rate),
             ours.0 / pieces.0,
-            1.0,
+            1.2,
         );
         add(
             "15. memory, against 16 MB",

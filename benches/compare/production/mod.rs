@@ -1,11 +1,12 @@
-//! Workloads 15 to 26 and 34 to 37: many connections, live tables, new shapes, unchanged
-//! applications and web maps.
+//! Workloads 15 to 27 and 34 to 37: many connections, live tables, new shapes, unchanged
+//! applications, sizes and web maps.
 
 mod duel;
 mod jobs;
 mod live;
 mod lookups;
 mod maps;
+mod sizes;
 mod tenants;
 
 use crate::cluster::Cluster;
@@ -24,6 +25,9 @@ pub fn run(cluster: &Cluster, report: &mut Report) {
         return;
     }
     lookups::run(cluster, report);
+    if cluster.options.workloads.contains(&27) {
+        sizes::run(cluster, report);
+    }
     let mut rows = Vec::new();
     for &number in &cluster.options.workloads {
         let duels = [live::duels(cluster, number), jobs::duels(cluster, number)];
