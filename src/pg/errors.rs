@@ -76,10 +76,28 @@ pub fn raise(error: Error) -> ! {
     resume_unwind(Box::new(report))
 }
 
+thread_local! {
+    static IS_REREADING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Computes a stored row's key again, without the warnings that its writer got. The row may be hidden
+/// from this role.
+#[inline]
+pub fn without_warnings<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_REREADING.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_REREADING.replace(true));
+    work()
+}
+
 /// The value, once the user has been warned of whatever was doubtful in its input.
 #[inline]
 pub fn heed(parsed: Parsed) -> Value {
-    if parsed.is_misread {
+    if parsed.is_misread && !IS_REREADING.get() {
         warn_of_misreading();
     }
     parsed.value

@@ -117,6 +117,39 @@ fn gist_indexes_that_do_more_than_ours_stay_in_use() {
 }
 
 #[test]
+fn an_index_with_a_tenant_before_the_shape_is_used() {
+    let Some(mut db) = accelerated() else { return };
+    db.run(
+        "CREATE TABLE pings AS SELECT id, md5((id % 20)::text)::uuid AS tenant, g::geometry AS geom FROM places, generate_series(1, 10);
+         CREATE INDEX by_tenant ON pings USING atoll (tenant, (geom::geodetic));
+         CREATE INDEX ON pings USING gist ((geom::geography)); ANALYZE pings",
+    );
+    let own = "SELECT id FROM pings WHERE tenant = md5('3')::uuid";
+    let spot = "'POINT(1 51)'::geography";
+    for (rest, part) in [
+        (
+            format!("AND ST_DWithin(geom::geography, {spot}, 50000) ORDER BY id"),
+            "@? atoll_geography_condition",
+        ),
+        (
+            format!("ORDER BY geom::geography <-> {spot} LIMIT 25"),
+            "Order By",
+        ),
+    ] {
+        let query = format!("{own} {rest}");
+        assert_plan_has(
+            &mut db,
+            &query,
+            &["by_tenant", "Index Cond: (", "(tenant = ", part],
+        );
+        assert_eq!(
+            db.text(&query),
+            db.text(&format!("SET LOCAL atoll.accelerate = off; {query}"))
+        );
+    }
+}
+
+#[test]
 fn indexes_and_partitions_that_are_defined_by_a_call_stay_in_use() {
     let Some(mut db) = accelerated() else { return };
     db.run(&format!(

@@ -8,5 +8,6 @@ mod accelerate_plans;
 mod catalog;
 mod known_faults;
 mod random_queries;
+mod row_security;
 mod schemas;
 mod statements;

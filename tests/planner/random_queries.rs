@@ -92,13 +92,18 @@ fn assert_has_all(plans: &str, parts: &[&str]) {
 #[test]
 fn on_a_geodetic_column() {
     let plans = agree(support::database(), Storage::Geodetic);
-    let scans = [
-        "Index Only Scan using stored_g",
-        "Index Scan using stored_g",
-        "Bitmap Index Scan on stored_g",
-        "Order By: (g",
-    ];
-    assert_has_all(&plans, &scans);
+    let lines: Vec<_> = plans.lines().collect();
+    let scans = lines.windows(2).filter(|pair| pair[1].contains("(g "));
+    let scans: String = scans.flat_map(|pair| pair.iter().copied()).collect();
+    assert_has_all(
+        &scans,
+        &[
+            "Index Only Scan",
+            "Index Scan using",
+            "Bitmap Index Scan",
+            "Order By",
+        ],
+    );
 }
 
 #[test]

@@ -54,6 +54,8 @@ const OUR_INDEXES: &[&str] = &[
     "stored USING atoll (KEY)",
     "stored USING atoll (KEY, t, kind) INCLUDE (id)",
     "stored USING atoll (KEY, id) INCLUDE (lon, lat)",
+    "stored USING atoll (kind, KEY)",
+    "stored USING atoll (kind, KEY, t)",
     "stored USING atoll (KEY) WHERE kind < 4",
 ];
 

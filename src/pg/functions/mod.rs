@@ -12,6 +12,7 @@ mod flat;
 mod formats;
 mod h3;
 mod io;
+mod leakproof;
 mod lines;
 mod making;
 mod measures;

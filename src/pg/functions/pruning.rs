@@ -23,7 +23,9 @@ sql_function! {
     }
 
     fn atoll_cache_info(call) {
-        let (shapes, bytes) = cache_usage();
+        // SAFETY: it only reads the catalog.
+        let is_shown = !tally::has_concealed() || unsafe { pgrx::pg_sys::superuser() };
+        let (shapes, bytes) = if is_shown { cache_usage() } else { (0, 0) };
         Ok(record(call, [shapes, bytes].map(|count| (count as i64).into_datum())))
     }
 

@@ -9,7 +9,7 @@ use pgrx::{pg_guard, pg_sys};
 
 use super::further::Values;
 use super::memory::Context;
-use crate::pg::errors::{OrRaise, foreign, unwrapped};
+use crate::pg::errors::{OrRaise, foreign, unwrapped, without_warnings};
 use crate::pg::value;
 use crate::rtree::{Key, RowId};
 use crate::sphere::Position;
@@ -206,14 +206,16 @@ impl Rows {
         unsafe {
             let result = self.scratch.within(|| {
                 let (info, slot, executor) = (self.info, self.slot, self.executor);
-                foreign(|| {
-                    unwrapped::FormIndexDatum(
-                        info,
-                        slot,
-                        executor,
-                        values.as_mut_ptr(),
-                        nulls.as_mut_ptr(),
-                    )
+                without_warnings(|| {
+                    foreign(|| {
+                        unwrapped::FormIndexDatum(
+                            info,
+                            slot,
+                            executor,
+                            values.as_mut_ptr(),
+                            nulls.as_mut_ptr(),
+                        )
+                    })
                 });
                 judge(Values {
                     datums: values.as_ptr(),

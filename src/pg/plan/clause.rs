@@ -5,7 +5,7 @@ use pgrx::{FromDatum, pg_sys};
 use crate::measure::Metric;
 use crate::pg::catalog::symbol_of;
 use crate::pg::errors::{foreign, unwrapped};
-use crate::pg::nodes::members;
+use crate::pg::nodes::{as_call, members};
 use crate::pg::query::condition::{Test, metres, named_relation, word};
 use crate::query::Condition;
 
@@ -53,18 +53,30 @@ pub fn takes_any_condition(function: pg_sys::Oid) -> bool {
     symbol_of(function).is_some_and(|symbol| symbol == "meets_condition")
 }
 
+/// What `atoll_checked_distance` or its like takes, if `node` is a call of that.
+unsafe fn checked_argument(node: *mut pg_sys::Node) -> Option<*mut pg_sys::Node> {
+    // SAFETY: the caller passes an expression.
+    unsafe {
+        let (function, arguments) = as_call(node)?;
+        members(arguments)
+            .next()
+            .filter(|_| symbol_of(function).is_some_and(|own| own.starts_with("checked_")))
+    }
+}
+
 impl Clause {
     /// `None` for any other function: anyone may name our estimators for an operator of their own.
     ///
     /// # Safety
     /// `arguments` must be those of a call of `function`.
     pub unsafe fn new(function: pg_sys::Oid, arguments: *mut pg_sys::List) -> Option<Self> {
-        let (question, count) = match symbol_of(function)?.as_str() {
+        let symbol = symbol_of(function)?;
+        let (question, count) = match symbol.as_str() {
             "boxes_overlap" => (Question::Fixed(Condition::BoxesOverlap), 2),
-            "relate_pattern" => (Question::Pattern, 3),
-            "relate_mask" => (Question::Mask, 3),
-            "within_metres" => (Question::Metres, 4),
-            "within_degrees" => (Question::Degrees, 3),
+            "relate_pattern" | "leakproof_pattern" => (Question::Pattern, 3),
+            "relate_mask" | "leakproof_mask" => (Question::Mask, 3),
+            "within_metres" | "leakproof_dwithin" => (Question::Metres, 4),
+            "within_degrees" | "leakproof_degrees" => (Question::Degrees, 3),
             name => (
                 Question::Fixed(Condition::Relation(named_relation(name)?)),
                 2,
@@ -72,10 +84,22 @@ impl Clause {
         };
         // SAFETY: the caller vouches for the list.
         let arguments: Vec<_> = unsafe { members(arguments) }.collect();
-        (arguments.len() == count).then_some(Self {
+        let mut clause = (arguments.len() == count).then_some(Self {
             question,
             arguments,
-        })
+        })?;
+        if symbol.starts_with("leakproof_") {
+            // Whoever uses a clause raises an error for a bad third argument, and shows it. So
+            // that must be a sound constant, or one that the query was going to check.
+            // SAFETY: the arguments are expressions.
+            unsafe {
+                match checked_argument(clause.arguments[2]) {
+                    Some(argument) => clause.arguments[2] = argument,
+                    None => _ = clause.condition(std::ptr::null_mut())?,
+                }
+            }
+        }
+        Some(clause)
     }
 
     /// The condition, if its further arguments are known and sound.

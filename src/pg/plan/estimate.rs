@@ -8,6 +8,7 @@ use pgrx::pg_sys::{self, Node};
 
 use super::analyze;
 use super::clause::{Clause, known_value, takes_any_condition};
+use super::security::is_inside_barrier;
 use crate::error::Result;
 use crate::pg::cache::operand::Argument;
 use crate::pg::call::Call;
@@ -230,7 +231,8 @@ unsafe fn column(root: *mut pg_sys::PlannerInfo, expression: *mut Node) -> Colum
     unsafe {
         pg_sys::examine_variable(root, expression, 0, &mut variable);
         // An estimate would tell where rows lie that the user may not see.
-        let summary = analyze::summary(variable.statsTuple).filter(|_| variable.acl_ok);
+        let summary = analyze::summary(variable.statsTuple)
+            .filter(|_| variable.acl_ok && !is_inside_barrier(root));
         if let Some(release) = variable.freefunc.filter(|_| !variable.statsTuple.is_null()) {
             pg_guard_ffi_boundary(|| release(variable.statsTuple));
         }

@@ -2,6 +2,7 @@
 
 mod accelerate;
 mod analyze;
+mod barrier_order;
 mod boolean_keys;
 mod catalog;
 mod clause;
@@ -13,14 +14,17 @@ mod filters_first;
 mod heap_free;
 mod key_costs;
 mod paths;
+mod rewrite;
+mod security;
 mod spool;
 mod support;
+mod tables;
 mod windows;
 
 /// Installs the planner's hooks when the library loads.
 pub fn init() {
-    accelerate::init();
     boolean_keys::init();
+    rewrite::init();
     paths::init();
     count::init();
     spool::init();

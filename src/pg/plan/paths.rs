@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use pgrx::pg_sys::{EquivalenceClass, IndexOptInfo, NodeTag, Path, PlannerInfo, RelOptInfo};
 use pgrx::{PgBox, pg_sys};
 
-use super::{accelerate, cost, filters_first, heap_free};
+use super::{accelerate, cost, filters_first, heap_free, security};
 use crate::pg::errors::{foreign, guard};
 use crate::pg::nodes::{list_of, members, tag};
 
@@ -36,6 +36,7 @@ unsafe extern "C-unwind" fn improve_paths(
     // SAFETY: the planner passes its own live structures, and a path's tag says which it is.
     unsafe {
         guard(|| {
+            security::note_scan(root, &*entry);
             accelerate::add_paths(root, rel, &*entry);
             for index in members::<IndexOptInfo>((*rel).indexlist).filter(|&index| is_ours(index)) {
                 if !(*entry).inh && (*entry).tablesample.is_null() {

@@ -8,6 +8,7 @@ use pgrx::{IntoDatum, is_a};
 use super::catalog::{constant, function_call, may_execute, operation};
 use super::clause::{Clause, Question, known_value};
 use super::estimate::{Context, estimate_clause, share_of_near_pairs};
+use super::security::split_call;
 use crate::pg::catalog::{Extension, is_atoll, symbol_of};
 use crate::pg::nodes::{as_call, list_of, members};
 use crate::pg::query::condition::{PLANNERS_CALL, name_of_relation};
@@ -26,7 +27,7 @@ sql_function! {
             } else if is_a(request, NodeTag::T_SupportRequestSelectivity) {
                 selectivity(&mut *request.cast()).map(|()| request)
             } else if is_a(request, NodeTag::T_SupportRequestSimplify) {
-                distance_as_operator(&*request.cast())
+                distance_as_operator(&*request.cast()).or_else(|| split_call(&*request.cast()))
             } else {
                 None
             }

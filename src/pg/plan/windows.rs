@@ -1,6 +1,7 @@
 //! Keeps the executor from reading a large window whole before it hands it to one of our scans.
 //!
 //! It detoasts every key that it computes, for fear that the index would do so for each entry.
+//! The same hook stops the counters for a plan that reads guarded rows.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
@@ -9,9 +10,11 @@ use std::sync::OnceLock;
 use pgrx::pg_guard;
 use pgrx::pg_sys::{self, NodeTag, PlanState, QueryDesc};
 
+use super::security::reads_guarded_rows;
 use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::index::is_atoll;
 use crate::pg::nodes::tag;
+use crate::pg::query::tally;
 
 static EARLIER_HOOK: OnceLock<pg_sys::ExecutorStart_hook_type> = OnceLock::new();
 
@@ -25,6 +28,9 @@ unsafe extern "C-unwind" fn start(query: *mut QueryDesc, flags: i32) {
     // SAFETY: the server passes a query that is about to run, which has a plan once it has started.
     unsafe {
         guard(|| {
+            if reads_guarded_rows((*query).plannedstmt) {
+                tally::conceal();
+            }
             let earlier = EARLIER_HOOK
                 .get()
                 .copied()

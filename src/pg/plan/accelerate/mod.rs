@@ -11,4 +11,4 @@ mod support;
 mod swap;
 
 pub use paths::add_paths;
-pub use swap::init;
+pub use swap::swap_calls;

@@ -9,7 +9,8 @@ use pgrx::pg_sys::{self, FuncExpr, Node, NodeTag, Oid, Query, RTEKind, RangeTblE
 
 use super::casts::is_cast_of;
 use crate::pg::catalog::is_atoll;
-use crate::pg::nodes::{allocate, list_of, members, oids, tag};
+use crate::pg::nodes::{allocate, list_of, members, tag};
+use crate::pg::plan::tables::any_index;
 use crate::pg::version;
 
 /// `queries` are the one that `argument` is in, last, and those around that.
@@ -19,22 +20,6 @@ use crate::pg::version;
 pub unsafe fn is_indexed(argument: *mut Node, queries: &[*mut Query]) -> bool {
     // SAFETY: the caller vouches for them.
     unsafe { Search::default().expression(argument, queries, &[]) }
-}
-
-/// Whether `ask` holds for a valid index of a table that the query has locked.
-///
-/// # Safety
-/// The table must be open.
-pub unsafe fn any_index(table: pg_sys::Relation, ask: impl Fn(pg_sys::Relation) -> bool) -> bool {
-    // SAFETY: each index is locked as the planner will lock it, and open while it is read.
-    unsafe {
-        oids(pg_sys::RelationGetIndexList(table)).any(|index| {
-            let index = pg_sys::index_open(index, pg_sys::AccessShareLock as _);
-            let answer = (*(*index).rd_index).indisvalid && ask(index);
-            pg_sys::index_close(index, pg_sys::NoLock as _);
-            answer
-        })
-    }
 }
 
 /// Its methods take the query's live structures, and `calls`: those that the argument wraps around

@@ -11,14 +11,16 @@ use pgrx::pg_sys::{
     self, IndexOptInfo, IndexPath, Node, NodeTag, Oid, OpExpr, Path, PlannerInfo, RelOptInfo,
     RestrictInfo,
 };
-use pgrx::{IntoDatum, is_a};
+use pgrx::{FromDatum, IntoDatum, is_a};
 
 use super::casts::keys_for;
 use super::support::condition_maker;
+use crate::pg::cache::postgis::Converter;
 use crate::pg::catalog::{self, Extension};
-use crate::pg::errors::{foreign, unwrapped};
+use crate::pg::errors::{OrRaise, foreign, unwrapped};
 use crate::pg::nodes::{allocate, as_call, list_of, members, tag};
 use crate::pg::plan::catalog::{constant, may_execute, operation, planners_call};
+use crate::pg::plan::clause::known_value;
 use crate::pg::plan::heap_free;
 use crate::pg::query::twin::{Twin, cast_to_geography};
 use crate::pg::settings::is_accelerating;
@@ -43,6 +45,8 @@ pub unsafe fn add_paths(
             stand_ins: Vec::new(),
             conditions: Vec::new(),
             has_order: false,
+            // A policy's conditions have a lower level, on a partition too.
+            is_guarded: (*rel).baserestrict_min_security < (*root).qual_security_level,
         };
         let clauses = members::<Node>((*rel).baserestrictinfo).chain(members((*rel).joininfo));
         clauses.for_each(|clause| offer.note_conditions(clause));
@@ -67,6 +71,8 @@ struct Offer {
     /// The clauses among those.
     conditions: Vec<*mut RestrictInfo>,
     has_order: bool,
+    /// Whether a policy hides some of its rows.
+    is_guarded: bool,
 }
 
 impl Offer {
@@ -84,6 +90,30 @@ impl Offer {
             .into_iter()
             .all(|function| function.is_some_and(|function| may_execute(self.root, function)))
         }
+    }
+
+    /// A scan that asks PostGIS about hidden rows could raise an error that tells of them. So under a
+    /// policy all arguments but one must be constants that atoll accepts.
+    unsafe fn may_search(&self, twin: Oid, arguments: *mut pg_sys::List) -> bool {
+        // SAFETY: see the type. A twin takes two shapes, and then perhaps a distance and a flag.
+        let is_doubtful = |(position, argument)| unsafe {
+            known_value(null_mut(), argument).is_none_or(|value| match position {
+                0 | 1 => Converter::for_argument_of(twin)
+                    .accept(value)
+                    .or_raise()
+                    .is_none(),
+                2 => !f64::from_datum(value, false).is_some_and(|metres| metres >= 0.0),
+                _ => false,
+            })
+        };
+        // SAFETY: see the type.
+        let arguments = unsafe { members::<Node>(arguments) };
+        !self.is_guarded
+            || arguments
+                .enumerate()
+                .filter(|&own| is_doubtful(own))
+                .count()
+                == 1
     }
 
     /// Finds the calls in a clause, or in the arms of its `OR`.
@@ -124,6 +154,7 @@ impl Offer {
                 .filter(|&key| self.may_run(key, operator, maker))
                 .collect();
             keys.first()?;
+            self.may_search(call.funcid, call.args).then_some(())?;
             let args = list_of(members(call.args).chain(keys));
             let stand_in = allocate(&[pg_sys::FuncExpr { args, ..*call }]).cast();
             self.stand_ins.push((&raw mut (*clause).clause, stand_in));
@@ -148,7 +179,8 @@ impl Offer {
             let operator = Extension::Atoll.operator(c"<->", [catalog::geodetic()?; 2])?;
             let types = [catalog::geography()?, pg_sys::BOOLOID];
             let maker = Extension::Companion.function(c"atoll_geography_origin", &types)?;
-            self.may_run(key, operator, maker).then_some(())?;
+            (self.may_run(key, operator, maker) && self.may_search(function, arguments))
+                .then_some(())?;
             let is_reversed = constant(pg_sys::BOOLOID, (side == 1).into_datum());
             let origin = planners_call(maker, [shapes[1 - side], is_reversed]);
             let stand_in = operation(operator, pg_sys::FLOAT8OID, [key, origin]);
@@ -165,10 +197,24 @@ impl Offer {
             let calls: Vec<_> = calls
                 .map(|&(place, own)| (place, place.replace(own.cast())))
                 .collect();
+            let ours = members::<IndexOptInfo>((*rel).indexlist)
+                .filter(|&index| catalog::is_atoll((*index).relam));
+            // What `may_search` lets pass is leakproof as an index condition. It is not as the
+            // call itself, which a bitmap scan may run on any row of a page.
+            let promote = |is_promoted: bool| {
+                if self.is_guarded {
+                    self.conditions
+                        .iter()
+                        .for_each(|&clause| (*clause).leakproof = is_promoted);
+                    ours.clone()
+                        .for_each(|index| (*index).amhasgetbitmap = !is_promoted);
+                }
+            };
+            promote(true);
             foreign(|| unwrapped::create_index_paths(root, rel));
-            members::<IndexOptInfo>((*rel).indexlist)
-                .filter(|&index| catalog::is_atoll((*index).relam))
+            ours.clone()
                 .for_each(|index| heap_free::add_paths(root, rel, index));
+            promote(false);
             calls
                 .into_iter()
                 .rev()

@@ -1,13 +1,11 @@
 //! Planner support for the twins: whatever the planner could do with PostGIS's call, it still can.
 
-use std::ffi::c_void;
 use std::ptr::null_mut;
 
-use pgrx::pg_sys::{self, Datum, List, Node, NodeTag, Oid, PlannerInfo};
-use pgrx::{IntoDatum, is_a, pg_guard};
+use pgrx::pg_sys::{self, Datum, Node, NodeTag, Oid, PlannerInfo};
+use pgrx::{IntoDatum, is_a};
 
 use super::casts::{is_cast_of, keys_for};
-use super::origin::any_index;
 use crate::pg::cache::postgis::Converter;
 use crate::pg::catalog::{self, Extension};
 use crate::pg::errors::OrRaise;
@@ -15,6 +13,7 @@ use crate::pg::nodes::{allocate, as_call, list_of, members, tag};
 use crate::pg::plan::catalog::{constant, function_call, may_execute, operation, planners_call};
 use crate::pg::plan::clause::{Clause, Question, known_value};
 use crate::pg::plan::estimate::{Context, estimate_clause, has_statistics};
+use crate::pg::plan::tables::{entries_read, needs_call_as_written};
 use crate::pg::query::strategy::STRATEGY_OF_ANY_CONDITION;
 use crate::pg::query::twin::{Request, Twin};
 
@@ -47,11 +46,10 @@ unsafe fn ask_postgis<T>(theirs: Oid, request: &mut T) -> Option<*mut Node> {
     }
 }
 
-/// PostGIS's own call again, where a plan depends on that: a foreign server can run it, and an
-/// index or a partition key that is defined by it holds PostGIS's answers. This is decided here
-/// because arguments have been folded by now, and because it is asked again for each partition.
+/// PostGIS's own call again, where a plan depends on that. This is decided here because arguments have
+/// been folded by now, and because it is asked again for each partition.
 unsafe fn give_back(request: &pg_sys::SupportRequestSimplify) -> Option<*mut Node> {
-    // SAFETY: all of it comes from the planner, which has locked each table of its range table.
+    // SAFETY: all of it comes from the planner's request.
     unsafe {
         let (root, call) = (request.root.as_ref()?, &*request.fcall);
         let twin = Twin::of_ours(call.funcid)?;
@@ -64,82 +62,8 @@ unsafe fn give_back(request: &pg_sys::SupportRequestSimplify) -> Option<*mut Nod
             ),
             _ => function_call(twin.theirs()?, arguments),
         };
-        let needs_theirs = |number: i32| {
-            let mut entries = members::<pg_sys::RangeTblEntry>((*root.parse).rtable);
-            let entry = entries.nth(number as usize - 1).map(|entry| &*entry);
-            let table = entry.filter(|entry| entry.rtekind == pg_sys::RTEKind::RTE_RELATION);
-            table.is_some_and(|table| {
-                table.relkind as u8 == pg_sys::RELKIND_FOREIGN_TABLE
-                    || is_part_of_table(theirs, number, table.relid)
-            })
-        };
-        let mut tables = tables_in(theirs);
-        tables.dedup();
-        (tables.into_iter().any(needs_theirs) && may_execute(request.root, twin.theirs()?))
+        (needs_call_as_written(root, theirs) && may_execute(request.root, twin.theirs()?))
             .then_some(theirs)
-    }
-}
-
-/// The numbers of the relations whose columns an expression reads.
-unsafe fn tables_in(expression: *mut Node) -> Vec<i32> {
-    // SAFETY: a node is read as a variable only if it is tagged as one.
-    unsafe {
-        members::<pg_sys::Var>(pg_sys::pull_vars_of_level(expression, 0))
-            .filter(|&var| tag(var) == NodeTag::T_Var)
-            .map(|var| (*var).varno)
-            .collect()
-    }
-}
-
-/// Whether an index's key or predicate, or the partition key, has the call in it.
-unsafe fn is_part_of_table(call: *mut Node, number: i32, table: Oid) -> bool {
-    #[pg_guard]
-    unsafe extern "C-unwind" fn has(node: *mut Node, wanted: *mut c_void) -> bool {
-        // SAFETY: both are expressions, or the first is a list of them or null.
-        unsafe {
-            !node.is_null()
-                && (pg_sys::equal(node.cast(), wanted)
-                    || pg_sys::expression_tree_walker(node, Some(has), wanted))
-        }
-    }
-    // SAFETY: the table is locked, and open while it is read. In its definitions it has number 1.
-    unsafe {
-        let is_in = |definition: *mut List| {
-            if definition.is_null() {
-                return false;
-            }
-            let definition = pg_sys::copyObjectImpl(definition.cast()).cast();
-            pg_sys::ChangeVarNodes(definition, 1, number, 0);
-            has(definition, call.cast())
-        };
-        let table = pg_sys::relation_open(table, pg_sys::NoLock as _);
-        let is_found = is_in(partition_expressions((*table).rd_id))
-            || any_index(table, |index| {
-                is_in(pg_sys::RelationGetIndexPredicate(index))
-                    || is_in(pg_sys::RelationGetIndexExpressions(index))
-            });
-        pg_sys::relation_close(table, pg_sys::NoLock as _);
-        is_found
-    }
-}
-
-/// Simplified, as a query's expressions are. Null unless the table is partitioned by expressions.
-fn partition_expressions(table: Oid) -> *mut List {
-    /// The column of `pg_partitioned_table`.
-    const PARTEXPRS: i16 = 8;
-    let (cache, mut is_null) = (pg_sys::SysCacheIdentifier::PARTRELID as _, true);
-    // SAFETY: the row is held while it is read, and the column holds a list of expressions as text.
-    unsafe {
-        let row = pg_sys::SearchSysCache1(cache, table.into());
-        if row.is_null() {
-            return null_mut();
-        }
-        let text = pg_sys::SysCacheGetAttr(cache, row, PARTEXPRS, &mut is_null);
-        let text = (!is_null).then(|| pg_sys::text_to_cstring(text.cast_mut_ptr()));
-        pg_sys::ReleaseSysCache(row);
-        text.map_or(null_mut(), |text| {
-            pg_sys::eval_const_expressions(null_mut(), pg_sys::stringToNode(text).cast()).cast()
-        })
     }
 }
 
@@ -176,7 +100,7 @@ unsafe fn as_our_clause(
     unsafe {
         let shapes = [arguments[0], arguments[1]];
         let keys = shapes.map(|shape| {
-            let number = *tables_in(shape).first()?;
+            let (number, _) = entries_read(root.as_ref()?, shape).next()?;
             let is_planned = number < root.as_ref()?.simple_rel_array_size;
             let rel = is_planned.then(|| *(*root).simple_rel_array.add(number as usize))?;
             let mut keys = keys_for(rel.as_mut()?, shape).map(|(_, key)| key);

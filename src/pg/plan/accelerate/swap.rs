@@ -1,49 +1,28 @@
-//! The hook before planning, which gives PostGIS's calls the functions of their twins.
+//! Gives PostGIS's calls the functions of their twins, before planning.
 //!
 //! It evaluates nothing and moves nothing, and its choice depends only on where a call's arguments
 //! come from. So calls that were equal stay equal.
 
-use std::ffi::{c_char, c_void};
+use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::OnceLock;
 
 use pgrx::pg_sys::{self, Node, NodeTag, Oid, Query, RTEKind, RangeTblEntry};
 use pgrx::{is_a, pg_guard};
 
 use super::origin::is_indexed;
-use crate::pg::errors::{foreign, guard, unwrapped};
 use crate::pg::nodes::{members, tag};
 use crate::pg::query::twin::Twin;
-use crate::pg::settings::is_accelerating;
 use crate::pg::version::may_execute;
 
-static EARLIER_HOOK: OnceLock<pg_sys::planner_hook_type> = OnceLock::new();
-
-pub fn init() {
-    // SAFETY: a backend has one thread.
-    EARLIER_HOOK.get_or_init(|| unsafe { (&raw mut pg_sys::planner_hook).replace(Some(plan)) });
-}
-
-unsafe extern "C-unwind" fn plan(
-    query: *mut Query,
-    text: *const c_char,
-    options: i32,
-    parameters: pg_sys::ParamListInfo,
-) -> *mut pg_sys::PlannedStmt {
-    // SAFETY: the server passes a query that the planner may change.
-    unsafe {
-        guard(|| {
-            let mut walk = Walk::default();
-            if is_accelerating() {
-                walk.query(query);
-            }
-            let earlier = EARLIER_HOOK.get().copied().flatten();
-            let earlier = earlier.unwrap_or(unwrapped::standard_planner);
-            let plan = foreign(|| earlier(query, text, options, parameters));
-            (*plan).dependsOnRole |= walk.has_asked_role;
-            plan
-        })
-    }
+/// Returns whether the outcome depends on the role.
+///
+/// # Safety
+/// The query must be live, and yet to be planned.
+pub unsafe fn swap_calls(query: *mut Query) -> bool {
+    let mut walk = Walk::default();
+    // SAFETY: the caller vouches for the query.
+    unsafe { walk.query(query) };
+    walk.has_asked_role
 }
 
 /// Its methods take the query's live structures.
