@@ -18,6 +18,9 @@ fn paths_of(value: Geometry) -> Result<Vec<Path>> {
 }
 
 pub fn reverse(value: Geometry) -> Result<Value> {
+    if let Some(reversed) = value.reversed()? {
+        return Ok(reversed);
+    }
     rebuild(value, Side::Same, |path, vertices| {
         memory::reserve(vertices, path.coordinates.len());
         vertices.extend(path.coordinates.vertices().rev());
@@ -27,6 +30,9 @@ pub fn reverse(value: Geometry) -> Result<Value> {
 
 /// The rings as lines, and the places where an odd number of lines end.
 pub fn boundary(value: Geometry) -> Result<Value> {
+    if let Some(lines) = value.rings_as_lines()? {
+        return Ok(lines);
+    }
     let paths = paths_of(value)?;
     let (mut ends, mut counts) = (Vec::new(), FxHashMap::default());
     for line in paths

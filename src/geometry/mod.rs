@@ -18,6 +18,7 @@ mod path;
 pub(crate) mod planar;
 mod range;
 mod regions;
+mod rewrite;
 pub(crate) mod side;
 pub(crate) mod srid;
 mod typmod;

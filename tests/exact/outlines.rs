@@ -323,3 +323,44 @@ fn the_top_and_bottom_of_a_box_stay_within_ten_metres_of_their_parallels() {
     });
     assert!((8.0..10.0).contains(&worst), "{worst} m");
 }
+
+#[test]
+fn a_reverse_or_a_boundary_is_the_value_that_its_text_makes() {
+    for_seeds("rewritten values", 300, |random| {
+        let size = magnitude(random, 1e-6, 1.2);
+        let center = globe::awkward_place(random, 10.0 * size);
+        let (ordinates, numbers) = pick(random, &[("", ""), ("Z", " 7"), ("ZM", " 7 8")]);
+        let rings = [(); 3].map(|()| star(random, center, 6, |random| size * random.f64()));
+        let texts = |turn: fn(&mut [LonLat])| {
+            rings.clone().map(|mut ring| {
+                turn(&mut ring);
+                listed(
+                    ring.iter()
+                        .map(|at| format!("{} {}{numbers}", at.lon, at.lat)),
+                )
+            })
+        };
+        let (forward, backward) = (texts(|_| ()), texts(<[_]>::reverse));
+        let form = random.usize(..4);
+        let make = |[a, b, c]: &[String; 3]| match form {
+            0 => value(&format!("POLYGON {ordinates} ({a})")),
+            1 => value(&format!("MULTIPOLYGON {ordinates} (({a},{b}),EMPTY,({c}))")),
+            2 => value(&format!("FLIPPED=1,2;POLYGON {ordinates} ({a},{b},{c})")),
+            _ => value(&format!("MULTILINESTRING {ordinates} ({a},EMPTY,{b})")),
+        };
+        assert_eq!(
+            construct::reverse(make(&forward).view()).unwrap(),
+            make(&backward)
+        );
+        let lines = match form {
+            0 => format!("LINESTRING {ordinates} {}", forward[0]),
+            3 => format!("MULTIPOINT {ordinates} EMPTY"),
+            _ => format!("MULTILINESTRING {ordinates} {}", listed(forward.clone())),
+        };
+        assert_eq!(
+            construct::boundary(make(&forward).view()).unwrap(),
+            value(&lines)
+        );
+        Some(())
+    });
+}
