@@ -12,8 +12,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::border::Twins;
 use super::matrix::Location::{self, Boundary, Exterior, Interior};
 use super::matrix::{Cells, Knowledge};
-use super::relation::{Goal, Relation, Relationship};
+use super::relation::{FIRST_STICKS_OUT, Goal, Relation, Relationship, SECOND_STICKS_OUT};
 use super::trace::Trace;
+use super::twins::edges_without_twin;
 use super::walk::{Step, Walk};
 use crate::interrupt;
 use crate::shape::{Edge, Element, Rings, Run, Shape, Strand};
@@ -197,7 +198,14 @@ impl<'a> Comparison<'a> {
         let large = 1 - small;
         let (shape, other) = (self.shapes[small], self.shapes[large]);
         let border: Cell<Option<Twins>> = Cell::new(None);
+        let mut crossings = 0;
         let mut walk_if_touched = |edge: Edge| {
+            // By now the search has cost as much as reading both shapes would.
+            if crossings > (shape.vertex_count() + other.vertex_count()) / 4
+                && self.asks_only_what_sticks_out()
+            {
+                return self.walk_edges_without_twin();
+            }
             let shared = touched.done[large].len();
             let last = border
                 .get()
@@ -217,6 +225,7 @@ impl<'a> Comparison<'a> {
             if followed.is_some() {
                 return Continue(());
             }
+            crossings += contacts.len().saturating_sub(3);
             touched.meet(contacts);
             self.walk(small, edge)?;
             // Some cells show only from the other shape's edges, so those get an early turn.
@@ -232,6 +241,28 @@ impl<'a> Comparison<'a> {
         shape.visit_runs_in(near, is_near, |run| {
             run.edges().try_for_each(&mut walk_if_touched)
         })
+    }
+
+    /// Whether all that is left to ask is whether lines or points lie outside the other shape.
+    fn asks_only_what_sticks_out(&self) -> bool {
+        let cells = |owner: usize| match self.shapes[owner].has_rings() {
+            true => Cells::NONE,
+            false => [FIRST_STICKS_OUT, SECOND_STICKS_OUT][owner].in_any_dimension(),
+        };
+        (self.findings.wanted & !(cells(0) | cells(1))).is_empty()
+    }
+
+    /// Answers such a question, and so always breaks.
+    fn walk_edges_without_twin(&mut self) -> Progress {
+        for owner in 0..2 {
+            if self.wants_any(owner, Exterior) {
+                for edge in edges_without_twin(self.shapes[owner], self.shapes[1 - owner]) {
+                    self.find_contacts(owner, edge);
+                    self.walk(owner, edge)?;
+                }
+            }
+        }
+        Break(())
     }
 
     /// Walks the edges that those walks have met. A buried one can show nothing that they did not.

@@ -10,6 +10,7 @@ mod relation;
 mod simple;
 mod station;
 mod trace;
+mod twins;
 mod validity;
 mod walk;
 
@@ -17,5 +18,6 @@ pub use compare::{holds, holds_for_point, matrix, relationship};
 pub use matrix::{Cells, Knowledge, Location, Pattern};
 pub use relation::{CONTACT, Relation, Relationship};
 pub(crate) use simple::meet_only_at_an_end;
+pub(crate) use twins::edges_without_twin;
 pub use validity::{Flaw, first_flaw};
 pub use walk::{Label, Walk};

@@ -12,8 +12,8 @@ use crate::error::{Error, Result, SqlState};
 
 pub const CONTACT: Cells = Cells::spelled(b"TT.TT....");
 const INTERIORS: Cells = Cells::spelled(b"T........");
-const FIRST_STICKS_OUT: Cells = Cells::spelled(b"..T..T...");
-const SECOND_STICKS_OUT: Cells = Cells::spelled(b"......TT.");
+pub(super) const FIRST_STICKS_OUT: Cells = Cells::spelled(b"..T..T...");
+pub(super) const SECOND_STICKS_OUT: Cells = Cells::spelled(b"......TT.");
 const FIRST_BOUNDARY_MET: Cells = Cells::spelled(b"...TT....");
 const FIRST_INTERIOR_OUTSIDE: Cells = Cells::spelled(b"..T......");
 const SECOND_INTERIOR_OUTSIDE: Cells = Cells::spelled(b"......T..");
