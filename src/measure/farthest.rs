@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::geometry::{Builder, Geometry, Kind, Role, Value};
 use crate::memory;
 use crate::relate::{Relation, holds};
-use crate::shape::Shape;
+use crate::shape::{Grain, Shape};
 use crate::sphere::{Arc, LonLat, ROUNDING_MARGIN, chord_of_angle};
 
 /// Metres. A smaller disc is convex, so it holds every edge whose ends it holds.
@@ -61,21 +61,28 @@ pub fn max_distance(a: Geometry, b: Geometry) -> Result<Option<f64>> {
     if a.is_empty() || b.is_empty() {
         return Ok(None);
     }
-    let shapes = [&Shape::new(a)?, &Shape::new(b)?];
+    // The search sorts what it needs, so a tree that is not stored is not worth building.
+    let grain = Grain {
+        small_bytes: usize::MAX,
+        ..Grain::USUAL
+    };
+    let shapes = [&Shape::with_grain(a, grain)?, &Shape::with_grain(b, grain)?];
     let mut pair = FarthestPair {
         metres: 0.0,
         chord: 3.0,
     };
     Search::of_vertices(&mut pair, shapes[0], Source::Vertices(shapes[1]));
     if pair.metres > CONVEX_RADIUS || a.is_marked() || b.is_marked() {
-        let (small, large) = match a.vertex_count() < b.vertex_count() {
-            true => (a, shapes[1]),
-            false => (b, shapes[0]),
+        let (small, large) = if a.vertex_count() < b.vertex_count() {
+            (a, b)
+        } else {
+            (b, a)
         };
+        let opposite = antipodes(small)?;
         if holds(
             Relation::Intersects,
-            large,
-            &Shape::new(antipodes(small)?.view())?,
+            &Shape::new(large)?,
+            &Shape::new(opposite.view())?,
         ) {
             return Ok(Some(FARTHEST));
         }

@@ -11,6 +11,7 @@ use super::items::Item;
 use super::pairs::{NearestPair, Spot, nearest_on};
 use super::search::{Goal, Limit, Search};
 use super::spheroid::RADII;
+use crate::relate::edges_without_twin;
 use crate::shape::Shape;
 use crate::sphere::{Arc, Circle, ROUNDING_MARGIN, chord_of_angle};
 use crate::{interrupt, memory};
@@ -61,6 +62,10 @@ impl Goal for Cover {
                 && nearest_on(edge, place, self.limit.metric, self.limit.distance).is_some());
     }
 
+    fn settle(&mut self, number: usize) {
+        self.is_covered[number] = true;
+    }
+
     fn is_settled(&mut self, place: Spot, number: usize, hint: Option<Arc>) -> bool {
         let is_covered = &mut self.is_covered[number];
         *is_covered =
@@ -109,29 +114,15 @@ fn farthest_of(places: &[Spot], shape: &Shape, mut greatest: f64) -> Option<f64>
 
 /// The vertices of `shape` and the cuts in its edges, once each, but for those that `other` has too.
 fn places_of<'a>(shape: &'a Shape, other: &'a Shape, pieces: u32) -> impl Iterator<Item = Spot> {
-    let arcs_of = |shape: &'a Shape| {
-        let outline = shape.outline();
-        let courses = outline.courses().iter().filter(move |_| pieces > 1);
-        courses
-            .flat_map(|course| outline.edges(course))
-            .map(|edge| edge.arc)
-    };
-    let key = |arc: Arc| {
-        let [from, to] = [arc.from.bits(), arc.to.bits()];
-        [from.min(to), from.max(to)]
-    };
-    let (mut vertices, mut edges) = (FxHashSet::default(), FxHashSet::default());
-    let rays = shape.outline().rays();
+    let (rays, mut vertices) = (shape.outline().rays(), FxHashSet::default());
     // Beside a few places, a large shape is not worth reading.
     if other.vertex_count() < 16 * rays.len() {
         for ray in other.outline().rays() {
             is_new(&mut vertices, ray.bits());
         }
-        for arc in arcs_of(other) {
-            is_new(&mut edges, key(arc));
-        }
     }
-    let cuts = arcs_of(shape).filter(move |&arc| is_new(&mut edges, key(arc)));
+    let edges = (pieces > 1).then(|| edges_without_twin(shape, other));
+    let cuts = edges.into_iter().flatten().map(|edge| edge.arc);
     let cuts = cuts.flat_map(move |arc| {
         let (start, normal) = (arc.from.unit(), arc.normal());
         let angle = start.angle_to(arc.to.unit());
@@ -150,7 +141,7 @@ fn places_of<'a>(shape: &'a Shape, other: &'a Shape, pieces: u32) -> impl Iterat
     rays.map(|&ray| Spot::at(ray)).chain(cuts)
 }
 
-fn is_new<T: std::hash::Hash + Eq>(seen: &mut FxHashSet<T>, key: T) -> bool {
+fn is_new(seen: &mut FxHashSet<[u64; 3]>, key: [u64; 3]) -> bool {
     interrupt::check();
     if seen.try_reserve(1).is_err() {
         interrupt::fail(memory::exhausted());

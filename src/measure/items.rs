@@ -1,6 +1,7 @@
 //! What a [pair search](super::search) sorts and sifts: places, edges, and nodes not yet opened.
 
 use super::pairs::Spot;
+use super::range::{Range, each, longest};
 use crate::interrupt;
 use crate::shape::Node;
 use crate::sphere::{Arc, Box3, Vec3, greater, lesser};
@@ -20,54 +21,6 @@ pub struct Item<'a> {
     /// A point of an arc is a point of its chord times something from 1 to this.
     bulge: f64,
     pub content: Content<'a>,
-}
-
-fn each(a: Vec3, b: Vec3, pick: fn(f64, f64) -> f64) -> Vec3 {
-    Vec3::new(pick(a.x, b.x), pick(a.y, b.y), pick(a.z, b.z))
-}
-
-/// The coordinate of greatest magnitude, with its axis.
-fn longest(vector: Vec3) -> (f64, usize) {
-    let sides = vector.to_array();
-    let axis = (1..3).fold(0, |best, axis| {
-        match sides[axis].abs() > sides[best].abs() {
-            true => axis,
-            false => best,
-        }
-    });
-    (sides[axis], axis)
-}
-
-/// A box with no rounding margin: a parked vehicle's whole track may fit in that of a [`Box3`].
-#[derive(Clone, Copy)]
-pub struct Range([Vec3; 2]);
-
-impl Range {
-    const NOTHING: Self = Self([Vec3::new(9e9, 9e9, 9e9), Vec3::new(-9e9, -9e9, -9e9)]);
-
-    #[inline]
-    fn add(&mut self, Self([low, high]): Self) {
-        self.0 = [each(self.0[0], low, lesser), each(self.0[1], high, greater)];
-    }
-
-    fn middle(self) -> Vec3 {
-        (self.0[0] + self.0[1]) * 0.5
-    }
-
-    pub fn antipodes(self) -> Self {
-        Self([-self.0[1], -self.0[0]])
-    }
-
-    #[inline]
-    pub fn gap_squared(self, other: Self) -> f64 {
-        let gaps = each(self.0[0] - other.0[1], other.0[0] - self.0[1], greater);
-        each(gaps, Vec3::default(), greater).norm_squared()
-    }
-
-    /// The distance to its farthest corner.
-    pub fn reach_from(self, point: Vec3) -> f64 {
-        each(point - self.0[0], self.0[1] - point, greater).norm()
-    }
 }
 
 impl<'a> Item<'a> {
@@ -181,7 +134,7 @@ impl Group {
 
     /// The end and axis on which the items differ most, and by how much.
     fn widest(&self) -> (usize, usize, f64) {
-        let [first, second] = self.keys.map(|Range([low, high])| longest(high - low));
+        let [first, second] = self.keys.map(Range::longest_side);
         match first.0 >= second.0 {
             true => (0, first.1, first.0),
             false => (1, second.1, second.0),

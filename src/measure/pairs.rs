@@ -5,13 +5,14 @@
 //! the true one.
 
 use super::distance::Metric;
+use super::items::Item;
 use super::search::{Goal, Limit, Search, Source};
 use super::spheroid::{self, QUICK_ERROR, RADII};
 use crate::shape::{Node, Shape};
 use crate::sphere::{Arc, Circle, LonLat, ROUNDING_MARGIN, Ray, Vec3, angle_of_chord};
 
 /// The distance along an arc has at most one least in so many radians, to within a millimetre.
-const LONGEST_PIECE: f64 = 0.05;
+pub(super) const LONGEST_PIECE: f64 = 0.05;
 /// Metres. Covers the errors of geodesics, and of the search along an arc.
 const MARGIN: f64 = 1e-4;
 
@@ -43,6 +44,17 @@ impl Spot {
 
 /// The place of `arc` that is nearest to `from`, and how far it is. `None` if that is past `limit`.
 pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f64, Spot)> {
+    nearest_but(None, arc, from, metric, limit)
+}
+
+/// The same, leaving out an end that is `known` to be no nearer than the limit.
+fn nearest_but(
+    known: Option<Ray>,
+    arc: Arc,
+    from: Spot,
+    metric: Metric,
+    limit: f64,
+) -> Option<(f64, Spot)> {
     let inner = match metric {
         Metric::Spheroid => turning_point(arc, from, Extreme::Nearest),
         _ => arc.foot(from.unit),
@@ -56,7 +68,7 @@ pub fn nearest_on(arc: Arc, from: Spot, metric: Metric, limit: f64) -> Option<(f
         .chain(ends.into_iter().flatten().map(Spot::at))
     {
         let limit = best.map_or(limit, |best| best.0);
-        if metric.at_least(from, spot) <= limit {
+        if (known.is_none() || spot.vertex != known) && metric.at_least(from, spot) <= limit {
             let distance = metric.measure([from, spot]);
             best = (distance <= limit).then_some((distance, spot)).or(best);
         }
@@ -90,15 +102,25 @@ pub(super) fn turning_point(arc: Arc, from: Spot, extreme: Extreme) -> Option<Ve
         let (metres, [_, direction]) = spheroid::headings(from.unit, unit);
         (
             sign * metres * direction.dot(spheroid::motion(unit, tangent).normalized()),
-            metres,
+            sign * metres,
             unit,
         )
     };
-    let pieces = (angle / LONGEST_PIECE).ceil();
-    let (mut last, mut best) = ((0.0, probe(0.0).0), None::<(f64, Vec3)>);
+    lowest_turn(angle, (angle / LONGEST_PIECE).ceil(), steps, probe)
+}
+
+/// Of the places from 0 to `end` where a distance stops falling, what `probe` gives at the lowest.
+/// It also gives the distance times its slope, and the distance. Each piece has at most one turn.
+pub(super) fn lowest_turn<T: Copy>(
+    end: f64,
+    pieces: f64,
+    steps: u32,
+    probe: impl Fn(f64) -> (f64, f64, T),
+) -> Option<T> {
+    let (mut last, mut best) = ((0.0, probe(0.0).0), None::<(f64, T)>);
     for piece in 1..=pieces as u32 {
-        let turn = angle * f64::from(piece) / pieces;
-        let mut high = (turn, probe(turn).0);
+        let at = end * f64::from(piece) / pieces;
+        let mut high = (at, probe(at).0);
         let mut low = std::mem::replace(&mut last, high);
         for step in 0..steps {
             if !(low.1 < 0.0 && high.1 >= 0.0) {
@@ -110,17 +132,18 @@ pub(super) fn turning_point(arc: Arc, from: Spot, extreme: Extreme) -> Option<Ve
             } else {
                 low.1 / (low.1 - high.1)
             };
-            let turn = low.0 + (high.0 - low.0) * share;
-            let (slope, metres, unit) = probe(turn);
-            let rank = sign * metres;
-            best = best.filter(|best| best.0 < rank).or(Some((rank, unit)));
-            if slope.abs() < 1e-7 + 1e-9 * metres {
+            let at = low.0 + (high.0 - low.0) * share;
+            let (slope, metres, found) = probe(at);
+            best = best
+                .filter(|best| best.0 < metres)
+                .or(Some((metres, found)));
+            if slope.abs() < 1e-7 + 1e-9 * metres.abs() {
                 break;
             }
-            *(if slope < 0.0 { &mut low } else { &mut high }) = (turn, slope);
+            *(if slope < 0.0 { &mut low } else { &mut high }) = (at, slope);
         }
     }
-    best.map(|(_, unit)| unit)
+    best.map(|(_, found)| found)
 }
 
 /// Whether the distance rises at both ends of an arc, or falls at both, going by the chords from
@@ -146,6 +169,8 @@ pub struct NearestPair {
     /// No pair that is farther apart in a straight line on the unit sphere can be as near.
     chord: f64,
     pair: Option<[Spot; 2]>,
+    /// The best pair so far, if both are vertices.
+    vertices: Option<[Ray; 2]>,
 }
 
 impl NearestPair {
@@ -185,7 +210,7 @@ impl NearestPair {
         limits: [f64; 2],
     ) -> Option<(f64, Spot)> {
         let mut search = Self::new(metric, limits);
-        search.try_edges(from, shape, Node::default());
+        Search::of_places(&mut search, &mut [Item::place(from, 0)], shape);
         search.pair.map(|[_, spot]| (search.least, spot))
     }
 
@@ -196,6 +221,7 @@ impl NearestPair {
             least: limit.next_up(),
             chord: metric.chord_beyond(limit),
             pair: None,
+            vertices: None,
         }
     }
 
@@ -211,10 +237,17 @@ impl NearestPair {
     }
 
     fn try_edge(&mut self, from: Spot, arc: Arc, limit: f64) {
-        if let Some((distance, spot)) = nearest_on(arc, from, self.metric, limit.min(self.least))
+        // Two nearest vertices come up once for each edge that they end.
+        let partner = |own: usize| self.vertices.filter(|both| Some(both[own]) == from.vertex);
+        let known = partner(0)
+            .map(|both| both[1])
+            .or(partner(1).map(|both| both[0]));
+        if let Some((distance, spot)) =
+            nearest_but(known, arc, from, self.metric, limit.min(self.least))
             && distance < self.least
         {
             (self.least, self.pair) = (distance, Some([from, spot]));
+            self.vertices = from.vertex.zip(spot.vertex).map(Into::into);
             self.chord = self.chord.min(self.metric.chord_beyond(distance));
         }
     }

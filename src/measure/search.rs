@@ -2,7 +2,7 @@
 //!
 //! It holds a group of places and a group of edges. It drops each item that can make no such pair
 //! with anything in the other group, then halves the wider group and goes on with each half. A
-//! shape enters as one node, which is opened only once it is large within its group. So little of a
+//! shape enters as nodes, which are opened only once they are large within their group. So little of a
 //! large shape is read, and edges that no cell can part are still parted, by where they end.
 //!
 //! Only pairs that surely miss the limit are left out, so no result depends on the order of search.
@@ -11,12 +11,15 @@ use super::distance::Metric;
 use super::items::{Content, Group, Item, keep};
 use super::pairs::Spot;
 use super::sightline::{Sightline, WIDEST};
+use super::spheroid::RADII;
 use crate::shape::{Node, Shape};
-use crate::sphere::{Arc, Box3, Vec3};
+use crate::sphere::{Arc, Box3, EARTH_RADIUS, ROUNDING_MARGIN, Vec3, chord_of_angle};
 use crate::{interrupt, memory};
 
 /// Groups that make no more pairs than this are not worth sifting.
-const FEW_PAIRS: usize = 4;
+const FEW_PAIRS: usize = 2;
+/// A bound is tight enough if its slack is this share of the size of the groups.
+const FINE: f64 = 0.03;
 
 /// Which pairs still matter.
 #[derive(Clone, Copy)]
@@ -39,6 +42,9 @@ pub trait Goal {
 
     fn try_pair(&mut self, place: Spot, number: usize, edge: Arc);
 
+    /// Notes that a place surely has an edge within the limit.
+    fn settle(&mut self, _number: usize) {}
+
     /// Whether a place needs no more pairs. `hint` is an edge that may show so at a glance.
     fn is_settled(&mut self, _place: Spot, _number: usize, _hint: Option<Arc>) -> bool {
         false
@@ -58,8 +64,13 @@ impl<'a> Source<'a> {
         shape
     }
 
-    fn root(self) -> Option<Item<'a>> {
-        Some(Item::node(Node::default(), self.shape().bounds()?))
+    /// What lies under the root.
+    fn top(self) -> Vec<Item<'a>> {
+        let mut items = Vec::new();
+        if self.shape().bounds().is_some() {
+            self.open(Node::default(), &mut items);
+        }
+        items
     }
 
     fn open(self, node: Node<'a>, items: &mut Vec<Item<'a>>) {
@@ -86,6 +97,19 @@ impl<'a> Source<'a> {
                 }));
             }
         }
+    }
+
+    /// The items, with each node of at least that size replaced by what is under it.
+    fn opened(self, items: &[Item<'a>], size: f64) -> Vec<Item<'a>> {
+        let mut opened = memory::with_capacity(items.len() + 32);
+        for item in items {
+            interrupt::check();
+            match item.content {
+                Content::Node(node) if item.node_size() >= size => self.open(node, &mut opened),
+                _ => memory::push(&mut opened, *item),
+            }
+        }
+        opened
     }
 
     /// A place or edge under `item` that lies low along `slope`.
@@ -136,7 +160,7 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
     /// Offers the goal the vertices of `shape`, with the edges or vertices of `other`.
     pub fn of_vertices(goal: &'g mut G, shape: &'a Shape, other: Source<'a>) {
         let source = Source::Vertices(shape);
-        Self::of_items(goal, source.root().as_mut_slice(), [source, other]);
+        Self::of_items(goal, &mut source.top(), [source, other]);
     }
 
     /// Offers it these places, with the edges of `other`.
@@ -150,7 +174,7 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
             sources,
             last_tried: None,
         };
-        search.run([places, sources[1].root().as_mut_slice()]);
+        search.run([places, &mut sources[1].top()]);
     }
 
     fn run(&mut self, mut sides: Sides<'_, 'a>) {
@@ -158,37 +182,38 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
             return;
         };
         let side = usize::from(groups[1].size() > groups[0].size());
-        let group = &groups[side];
+        // A box is as thick as it is long, and so lets in all that is within √(2 · its size ·
+        // distance) to the side. Nodes are opened before that is more than the groups' size.
+        let size = groups[side].size();
+        let apart = (groups[0].range.middle() - groups[1].range.middle()).norm();
+        let is_due = |side: usize| groups[side].largest_node * apart.max(3.0 * size) > size * size;
+        if is_due(0) || is_due(1) {
+            let mut opened = [0, 1].map(|side| {
+                is_due(side).then(|| {
+                    self.sources[side].opened(sides[side], groups[side].largest_node / 4.0)
+                })
+            });
+            let ([places, edges], [new_places, new_edges]) = (sides, &mut opened);
+            return self.run([
+                new_places.as_deref_mut().unwrap_or(places),
+                new_edges.as_deref_mut().unwrap_or(edges),
+            ]);
+        }
         sides.swap(0, side);
         let [own, other] = sides;
-        let mut go_on = |own: &mut [Item<'a>], search: &mut Self| {
-            search.run(if side == 0 {
-                [own, other]
+        // The half that faces the other group is likelier to tighten the limit.
+        let facing = groups[1 - side].nearest_to(Vec3::default()) * Self::SIGN;
+        let mut halves = groups[side].halve(own);
+        let gap = |half: &[Item]| half[half.len() / 2].range().reach_from(facing);
+        if gap(halves[1]) < gap(halves[0]) {
+            halves.swap(0, 1);
+        }
+        for half in halves {
+            self.run(if side == 0 {
+                [half, other]
             } else {
-                [other, own]
-            })
-        };
-        if 2.0 * group.largest_node > group.spread() {
-            let mut opened = memory::with_capacity(own.len() + 8);
-            for item in own {
-                interrupt::check();
-                match item.content {
-                    Content::Node(node) if 4.0 * item.node_size() >= group.largest_node => {
-                        self.sources[side].open(node, &mut opened)
-                    }
-                    _ => memory::push(&mut opened, *item),
-                }
-            }
-            go_on(&mut opened, self);
-        } else {
-            // The half that faces the other group is likelier to tighten the limit.
-            let facing = groups[1 - side].nearest_to(Vec3::default()) * Self::SIGN;
-            let mut halves = group.halve(own);
-            let gap = |half: &[Item]| half[half.len() / 2].range().reach_from(facing);
-            if gap(halves[1]) < gap(halves[0]) {
-                halves.swap(0, 1);
-            }
-            halves.into_iter().for_each(|half| go_on(half, self));
+                [other, half]
+            });
         }
     }
 
@@ -218,7 +243,11 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
             let left = sides[0].len() * sides[1].len();
             if left == pairs {
                 return Some(groups);
-            } else if 2 * left > pairs {
+            } else if left == 0 {
+                return None;
+            } else if 2 * left > pairs
+                || (left <= 16 && sides.iter().any(|items| items[0].is_node()))
+            {
                 let groups = sides.each_ref().map(|items| Group::of(items));
                 if groups.iter().any(|own| own.size() > 0.0) {
                     return Some(groups);
@@ -227,12 +256,49 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
         }
     }
 
-    /// Drops what cannot meet the limit: by boxes, by a plane between the groups, and then by the
-    /// geodesic between them. `size` is how much the items of a group differ.
+    /// Drops what cannot meet the limit: by the geodesic between the groups where that is tight, or
+    /// else by boxes and by a plane between them. `size` is how much the items of a group differ.
     fn sift(&mut self, sides: &mut Sides<'_, 'a>, groups: &[Group; 2], size: f64) -> Option<()> {
-        let chord = self.goal.limit()?.chord;
+        let from = groups[0].nearest_to(Vec3::default());
+        let to = groups[1].nearest_to(from * Self::SIGN);
+        let chords = [
+            groups[0].range.reach_from(from),
+            groups[1].range.reach_from(to),
+        ];
+        let limit = self.goal.limit()?;
+        // The sphere's bounds are good enough while the groups are wider than the way between them.
+        let (fine, apart) = (FINE * size * EARTH_RADIUS, (to - from).norm());
+        // A doubt d lets in all that is within √(2 d · distance) to the side.
+        let doubt = fine.min(2.0 * size * size / apart * EARTH_RADIUS);
+        if limit.metric == Metric::Spheroid
+            && (G::IS_FARTHEST || size < limit.chord)
+            && chords[0].max(chords[1]) < WIDEST
+            && let Some(line) = Sightline::between([from, to], chords, doubt)
+        {
+            if G::SETTLES_PLACES {
+                self.settle_along(sides, &line, limit);
+            }
+            let slopes = line.slopes.map(|slope| slope * Self::SIGN);
+            self.sift_along(sides, slopes, |limit| match G::IS_FARTHEST {
+                true => -line.least_gain_beyond(limit.distance),
+                false => line.most_gain_within(limit.distance),
+            })?;
+            if line.error() < fine && chords[0] + chords[1] < apart && apart < 1.9 {
+                return Some(());
+            }
+        }
+        let Limit {
+            chord, distance, ..
+        } = self.goal.limit()?;
         for side in 0..2 {
             let other = groups[1 - side].range;
+            if G::IS_FARTHEST {
+                // Chords tell short distances apart, and those from the antipode long ones.
+                let least = chord_of_angle(distance / RADII[1]) - ROUNDING_MARGIN;
+                keep(&mut sides[side], |item| {
+                    item.range().span_to(other) >= least
+                });
+            }
             let other = if G::IS_FARTHEST {
                 other.antipodes()
             } else {
@@ -242,31 +308,12 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
                 item.range().gap_squared(other) <= chord * chord
             });
         }
-        let from = groups[0].nearest_to(Vec3::default());
-        let to = groups[1].nearest_to(from * Self::SIGN);
-        if let Some(across) = (to - from * Self::SIGN).direction() {
-            self.sift_along(sides, [across * -Self::SIGN, across], |limit| limit.chord)?;
+        match (to - from * Self::SIGN).direction() {
+            Some(across) => {
+                self.sift_along(sides, [across * -Self::SIGN, across], |limit| limit.chord)
+            }
+            None => Some(()),
         }
-        // The sphere's bounds are good enough while the groups are wider than the way between them.
-        let limit = self.goal.limit()?;
-        let chords = [
-            groups[0].range.reach_from(from),
-            groups[1].range.reach_from(to),
-        ];
-        if limit.metric == Metric::Spheroid
-            && limit.distance.is_finite()
-            && (G::IS_FARTHEST || size < limit.chord)
-            && chords[0].max(chords[1]) < WIDEST
-            && sides.iter().all(|items| !items.is_empty())
-            && let Some(line) = Sightline::between([from, to], chords)
-        {
-            let slopes = line.slopes.map(|slope| slope * Self::SIGN);
-            self.sift_along(sides, slopes, |limit| match G::IS_FARTHEST {
-                true => -line.least_gain_beyond(limit.distance),
-                false => line.most_gain_within(limit.distance),
-            })?;
-        }
-        Some(())
     }
 
     /// Keeps the items that can make a pair whose heights along `slopes` add up to at most
@@ -297,6 +344,25 @@ impl<'g, 'a, G: Goal> Search<'g, 'a, G> {
             keep(&mut sides[side], |item| item.lowest(slopes[side]) <= most);
         }
         Some(())
+    }
+
+    /// Settles the places that are surely within the limit of the edge that reaches toward them most.
+    fn settle_along(
+        &mut self,
+        [places, edges]: &mut Sides<'_, 'a>,
+        line: &Sightline,
+        limit: Limit,
+    ) {
+        if let Some((height, _)) = lowest(edges, line.slopes[1]).filter(|own| !own.1.is_node()) {
+            let most = line.least_gain_beyond(limit.distance) - height;
+            keep(places, |item| match item.content {
+                Content::Place(spot, number) if line.slopes[0].dot(spot.unit) < most => {
+                    self.goal.settle(number);
+                    false
+                }
+                _ => true,
+            });
+        }
     }
 
     fn drop_settled(&mut self, places: &mut &mut [Item<'a>], hint: Option<Arc>) {

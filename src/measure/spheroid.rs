@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use crate::memory;
-use crate::sphere::{LonLat, Vec3, sin_cos_degrees};
+use crate::sphere::{Box3, LonLat, Vec3, sin_cos_degrees};
 
 pub const SEMI_MAJOR_AXIS: f64 = 6_378_137.0;
 pub const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_141_316;
@@ -35,6 +35,19 @@ pub fn metres_between(a: LonLat, b: LonLat) -> f64 {
 pub fn in_space(unit: Vec3) -> Vec3 {
     let across = SEMI_MAJOR_AXIS / (1.0 - ECCENTRICITY_SQUARED * unit.z * unit.z).sqrt();
     Vec3::new(unit.x, unit.y, unit.z * (1.0 - ECCENTRICITY_SQUARED)) * across
+}
+
+/// The corners of a box that holds [`in_space`] of every unit vector in `bounds`.
+pub fn range_in_space(bounds: &Box3) -> [Vec3; 2] {
+    let (low, high) = (bounds.low(), bounds.high());
+    let sines = [low.z.max(0.0).min(high.z), low.z.abs().max(high.z.abs())];
+    let scales = sines.map(|z| SEMI_MAJOR_AXIS / (1.0 - ECCENTRICITY_SQUARED * z * z).sqrt());
+    [(low, f64::min as fn(f64, f64) -> f64), (high, f64::max)].map(|(corner, pick)| {
+        let [x, y, z] = corner
+            .to_array()
+            .map(|side| pick(side * scales[0], side * scales[1]));
+        Vec3::new(x, y, z * (1.0 - ECCENTRICITY_SQUARED))
+    })
 }
 
 /// How a place moves in space when its normal moves along `tangent`.

@@ -146,3 +146,22 @@ fn no_sample_of_an_edge_is_farther_than_the_greatest_distance() {
         Some(())
     });
 }
+
+#[test]
+fn only_edges_are_cut_into_pieces() {
+    let shape = |text| Shape::new(value(text).view()).unwrap();
+    let same = [
+        shape("LINESTRING(0 0,1 1,2 0)"),
+        shape("LINESTRING(2 0,1 1,0 0)"),
+    ];
+    assert_eq!(
+        measure::hausdorff_distance(same.each_ref(), Some(2)),
+        Some(0.0)
+    );
+    let points = [
+        shape("MULTIPOINT(0 0,2 0)"),
+        shape("MULTIPOINT(0 0,2 0,2 0.5)"),
+    ];
+    let found = measure::hausdorff_distance(points.each_ref(), Some(2)).unwrap();
+    assert!((found - metres(LonLat::new(2.0, 0.0), LonLat::new(2.0, 0.5))).abs() < 1e-6);
+}
