@@ -20,7 +20,7 @@ mod wide_hull;
 
 pub use bounds::Extent;
 pub use buffer::{Cap, Join, Side, Style, buffer};
-pub use cluster::clusters;
+pub use cluster::Rows;
 pub use extract::extract;
 pub use flat::flatten;
 pub use hull::convex_hull;

@@ -1,21 +1,17 @@
 //! The window function `ST_ClusterDBSCAN`.
 
 use std::ffi::{c_int, c_void};
-use std::rc::Rc;
 
 use pgrx::FromDatum;
 use pgrx::pg_sys::{self, Datum};
 
-use crate::construct::clusters;
+use crate::construct::Rows;
 use crate::error::Result;
 use crate::geometry::builder::invalid;
-use crate::measure::spheroid::metres_apart;
-use crate::measure::{self, Metric, Reach};
+use crate::interrupt;
+use crate::measure::{Metric, Reach};
 use crate::pg::errors::foreign;
 use crate::pg::value::detoast;
-use crate::shape::Shape;
-use crate::sphere::{LonLat, Vec3};
-use crate::{interrupt, memory};
 
 type Partition = *mut c_void;
 
@@ -41,37 +37,6 @@ const UNKNOWN: u32 = 0;
 const NOISE: u32 = 1;
 const FIRST_CLUSTER: u32 = 2;
 
-enum Member {
-    Point(Vec3, LonLat),
-    Shape(Rc<Shape>),
-}
-
-impl Member {
-    fn is_near(&self, other: &Self, reach: &Reach) -> bool {
-        let shape = |member: &Self| match member {
-            Self::Point(_, at) => Rc::new(Shape::of_point(*at)),
-            Self::Shape(shape) => shape.clone(),
-        };
-        match (self, other) {
-            (Self::Point(a, _), Self::Point(b, _)) if (*a - *b).norm() > reach.surely_beyond => {
-                false
-            }
-            (Self::Point(a, _), Self::Point(b, _))
-                if (*a - *b).norm() < 0.999 * reach.surely_within.min(0.1) =>
-            {
-                true
-            }
-            (Self::Point(a, from), Self::Point(b, to)) => {
-                match metres_apart(*a, *b) - reach.limit {
-                    excess if excess.abs() > 1e-4 => excess < 0.0,
-                    _ => reach.metric.between(from.ray(), to.ray()) <= reach.limit,
-                }
-            }
-            _ => measure::within(&shape(self), &shape(other), reach),
-        }
-    }
-}
-
 /// # Safety
 /// `partition` must be the window object of a call of `ST_ClusterDBSCAN`, and have `rows` rows.
 unsafe fn cluster(partition: Partition, rows: usize) -> Result<Vec<Option<u32>>> {
@@ -94,7 +59,7 @@ unsafe fn cluster(partition: Partition, rows: usize) -> Result<Vec<Option<u32>>>
             ));
         };
         let reach = Reach::new(metres, Metric::Spheroid)?;
-        let (mut boxes, mut members) = (memory::with_capacity(rows), memory::with_capacity(rows));
+        let mut members = Rows::default();
         for row in 0..rows as c_int {
             interrupt::check();
             let datum = foreign(|| {
@@ -109,20 +74,9 @@ unsafe fn cluster(partition: Partition, rows: usize) -> Result<Vec<Option<u32>>>
                 )
             });
             let value = (!is_null).then(|| detoast(datum)).transpose()?;
-            let view = value
-                .as_ref()
-                .map(|value| value.view())
-                .filter(|view| !view.is_empty());
-            boxes.push(view.and_then(|view| view.bounds()));
-            members.push(match view.map(|view| (view, view.as_point())) {
-                Some((view, None)) => Member::Shape(Rc::new(Shape::new(view)?)),
-                Some((_, Some(at))) => Member::Point(at.unit(), at),
-                None => Member::Point(Vec3::NORTH, LonLat::default()),
-            });
+            members.add(value.as_ref().map(|value| value.view()))?;
         }
-        Ok(clusters(&boxes, reach.chords()[1], fewest, |a, b| {
-            members[a].is_near(&members[b], &reach)
-        }))
+        Ok(members.clusters(&reach, fewest))
     }
 }
 
