@@ -11,77 +11,50 @@ use crate::geometry::builder::invalid;
 use crate::geometry::side::unit_edges;
 use crate::geometry::{Coordinates, Geometry, Header, Kind, Ordinates, Value, Vertex, limits};
 use crate::measure::spheroid::{RADII, metres_along, metres_apart};
-use crate::measure::{Metric, Spot, Surface, nearest_on};
-use crate::sphere::{Arc, Circle, EARTH_RADIUS, LonLat, ROUNDING_MARGIN, Vec3, are_antipodal};
+use crate::measure::{Leg, Metric, Spot, Surface, mix, nearest_on};
+use crate::sphere::{Arc, Circle, LonLat, ROUNDING_MARGIN, Vec3, are_antipodal, lesser};
 use crate::{interrupt, memory};
-
-fn length(a: Vec3, b: Vec3, surface: Surface) -> f64 {
-    match surface {
-        Surface::Sphere => EARTH_RADIUS * a.angle_to(b),
-        Surface::Spheroid => metres_apart(a, b),
-    }
-}
-
-/// How much of an edge's length lies before a place on it.
-fn share_before(place: Vec3, [a, b]: [Vec3; 2], surface: Surface) -> f64 {
-    let (before, after) = (length(a, place, surface), length(place, b, surface));
-    if before > 0.0 {
-        before / (before + after)
-    } else {
-        0.0
-    }
-}
 
 /// The vertex at a share of an edge's length.
 pub(super) fn between(from: Vertex, to: Vertex, share: f64, surface: Surface) -> Vertex {
-    let normal = Arc::new(place(from).ray(), place(to).ray()).normal();
-    let Some(normal) = normal.filter(|_| 0.0 < share && share < 1.0) else {
+    if !(0.0 < share && share < 1.0) {
         return if share < 0.5 { from } else { to };
-    };
-    let ends = [from, to].map(|end| place(end).unit());
-    let angle = ends[0].angle_to(ends[1]);
-    let at = |turn: f64| {
-        let (sin, cos) = libm::sincos(angle * turn);
-        ends[0] * cos + normal.cross(ends[0]) * sin
-    };
-    // Lengths and angles differ by under 1%, so each step gains two digits.
-    let mut turn = share;
-    for _ in 0..6 {
-        let error = if surface == Surface::Spheroid && angle > 1e-6 {
-            share_before(at(turn), ends, surface) - share
-        } else {
-            0.0
-        };
-        turn -= error;
-        if error.abs() * angle < 1e-11 {
-            break;
-        }
     }
-    let LonLat { lon, lat } = LonLat::of(at(turn));
-    let mix = |i: usize| from[i] * (1.0 - share) + to[i] * share;
+    let leg = Leg::new(place(from), place(to));
+    let LonLat { lon, lat } = leg.map_or(place(from), |leg| LonLat::of(leg.at(share, surface)[0]));
+    let [third, fourth] = [2, 3].map(|i| mix([from[i], to[i]], share));
     [
         if from[0] == to[0] { from[0] } else { lon },
         lat,
-        mix(2),
-        mix(3),
+        third,
+        fourth,
     ]
 }
 
+/// The vertices of a `LINESTRING`, or `None` if it is EMPTY.
+pub(super) fn line_of(value: Geometry) -> Result<Option<Coordinates>> {
+    if value.kind() != Kind::LineString {
+        return Err(invalid(format!("a {} is not a line", value.kind().name()))
+            .with_hint("Give a LINESTRING. ST_LineMerge() and ST_Dump() make them."));
+    }
+    Ok(value.whole()?.paths().next().map(|path| path.coordinates))
+}
+
 /// A line, with the length before each vertex.
-struct Measured<'a> {
-    vertices: Coordinates<'a>,
-    before: Vec<f64>,
+pub(super) struct Measured<'a> {
+    pub vertices: Coordinates<'a>,
+    pub before: Vec<f64>,
     surface: Surface,
 }
 
 impl<'a> Measured<'a> {
-    fn new(vertices: Coordinates<'a>, surface: Surface) -> Self {
+    pub fn new(vertices: Coordinates<'a>, surface: Surface) -> Self {
         let before = match surface {
             Surface::Spheroid => metres_along(vertices.units()),
             Surface::Sphere => {
                 let mut sum = 0.0;
                 let sums = unit_edges(vertices).map(|(a, b)| {
-                    sum += length(a, b, surface);
+                    sum += surface.metres_apart(a, b);
                     sum
                 });
                 memory::collect([0.0].into_iter().chain(sums))
@@ -96,18 +69,22 @@ impl<'a> Measured<'a> {
 
     /// `None` if it is EMPTY.
     fn of_line(line: Geometry<'a>, surface: Surface) -> Result<Option<Self>> {
-        if line.kind() != Kind::LineString {
-            return Err(invalid(format!("a {} is not a line", line.kind().name()))
-                .with_hint("Give a LINESTRING. ST_LineMerge() and ST_Dump() make them."));
-        }
-        Ok(line
-            .whole()?
-            .paths()
-            .next()
-            .map(|path| Self::new(path.coordinates, surface)))
+        Ok(line_of(line)?.map(|vertices| Self::new(vertices, surface)))
     }
 
-    fn total(&self) -> f64 {
+    /// Those of a line or of a `MULTILINESTRING`, on the spheroid.
+    pub fn of_lines(value: Geometry<'a>) -> Result<Vec<Self>> {
+        if value.kind() != Kind::MultiLineString {
+            line_of(value)?;
+        }
+        let mut lines = Vec::new();
+        value.for_each_path(|path| {
+            memory::push(&mut lines, Self::new(path.coordinates, Surface::Spheroid))
+        })?;
+        Ok(lines)
+    }
+
+    pub fn total(&self) -> f64 {
         self.before[self.before.len() - 1]
     }
 
@@ -168,7 +145,7 @@ fn check_fraction(fraction: f64) -> Result<f64> {
     }
 }
 
-fn point_of(value: &Header) -> Result<Option<LonLat>> {
+pub(super) fn point_of(value: &Header) -> Result<Option<LonLat>> {
     match value.kind() {
         Kind::Point => Ok(value.as_point()),
         other => Err(invalid(format!("a {} is not a point", other.name()))
@@ -181,41 +158,48 @@ pub fn locate_point(line: Geometry, point: &Header, surface: Surface) -> Result<
     let Some((line, point)) = Measured::of_line(line, surface)?.zip(point_of(point)?) else {
         return Ok(None);
     };
-    let metric = if surface == Surface::Spheroid {
-        Metric::Spheroid
-    } else {
-        Metric::Sphere
-    };
-    let from = Spot::at(point.ray());
-    let places = line.vertices.rays_and_units();
-    let gaps = memory::collect(places.map(|(ray, unit)| (ray, (unit - from.unit).norm())));
-    // No nearer place is farther on the sphere than the nearest vertex, and a little.
-    let chord = 1.011 * gaps.iter().map(|&(_, gap)| gap).fold(2.0, f64::min) + ROUNDING_MARGIN;
-    let mut best = (f64::INFINITY, 0.0);
-    for (edge, ends) in gaps.windows(2).enumerate() {
-        interrupt::check_at(edge);
-        let arc = Arc::new(ends[0].0, ends[1].0);
-        // By the triangle inequality, most edges are too short to come near.
-        let longest = 1.01 * (line.before[edge + 1] - line.before[edge]) / RADII[0];
-        if ends[0].1 + ends[1].1 <= 2.0 * chord + longest
-            && arc.may_meet(Circle {
-                center: from.unit,
-                chord,
-            })
-            && let Some((metres, spot)) = nearest_on(arc, from, metric, best.0 - 1e-6)
-        {
-            let share = share_before(spot.unit, [arc.from.unit(), arc.to.unit()], surface);
-            best = (
-                metres,
-                line.before[edge] * (1.0 - share) + line.before[edge + 1] * share,
-            );
-        }
-    }
-    Ok(Some(if best.1 > 0.0 {
-        (best.1 / line.total()).min(1.0)
+    let (edge, share) = nearest_place(line.vertices, point, surface);
+    let before = line.before[edge] * (1.0 - share) + line.before[edge + 1] * share;
+    Ok(Some(if before > 0.0 {
+        (before / line.total()).min(1.0)
     } else {
         0.0
     }))
+}
+
+/// A line's first place that is nearest to a point: its edge, and the share of that before it.
+pub(super) fn nearest_place(line: Coordinates, point: LonLat, surface: Surface) -> (usize, f64) {
+    let metric = match surface {
+        Surface::Spheroid => Metric::Spheroid,
+        Surface::Sphere => Metric::Sphere,
+    };
+    let from = Spot::at(point.ray());
+    let units = memory::collect(line.units());
+    let gap_squared = |unit: &Vec3| (*unit - from.unit).norm_squared();
+    // No nearer place is farther on the sphere than the nearest vertex, and a little.
+    let mut chord =
+        1.011 * units.iter().map(gap_squared).fold(4.0, lesser).sqrt() + ROUNDING_MARGIN;
+    let mut best = (f64::INFINITY, (0, 0.0));
+    for (edge, ends) in units.windows(2).enumerate() {
+        interrupt::check_at(edge);
+        // No place of an arc is farther from its start than its end is. So most are too short to
+        // come near, and (c + l)² is at most 1.125 c² + 9 l².
+        if gap_squared(&ends[0]) > 1.125 * chord * chord + 9.0 * (ends[1] - ends[0]).norm_squared()
+        {
+            continue;
+        }
+        let arc = Arc::new(line.get(edge).ray(), line.get(edge + 1).ray());
+        if arc.may_meet(Circle {
+            center: from.unit,
+            chord,
+        }) && let Some((metres, spot)) = nearest_on(arc, from, metric, best.0 - 1e-6)
+        {
+            let share = surface.share_before(spot.unit, [arc.from.unit(), arc.to.unit()]);
+            best = (metres, (edge, share));
+            chord = chord.min(metres / RADII[0] + ROUNDING_MARGIN);
+        }
+    }
+    best.1
 }
 
 /// The point at a fraction of a line and, if it `repeats`, at each multiple of that.
@@ -255,16 +239,7 @@ pub fn substring(value: Geometry, fractions: [f64; 2]) -> Result<Option<Value>> 
         return Err(invalid("the first fraction is greater than the second")
             .with_hint("Swap them, and use ST_Reverse() on the result."));
     }
-    let mut lines = Vec::new();
-    match value.kind() {
-        Kind::MultiLineString => value.for_each_path(|path| {
-            memory::push(
-                &mut lines,
-                Measured::new(path.coordinates, Surface::Spheroid),
-            )
-        })?,
-        _ => lines.extend(Measured::of_line(value, Surface::Spheroid)?),
-    }
+    let lines = Measured::of_lines(value)?;
     let total = lines.iter().map(Measured::total).sum::<f64>();
     // A fraction that was computed for a vertex misses it by rounding, which would double it.
     let slack = 1e-6 + 1e-15 * total;

@@ -2,6 +2,8 @@
 
 mod bounds;
 mod buffer;
+pub mod by_measure;
+mod clip;
 mod cluster;
 mod extract;
 mod flat;
@@ -16,10 +18,12 @@ mod rebuild;
 mod repair;
 mod simplify;
 mod sketch;
+mod track;
 mod wide_hull;
 
 pub use bounds::Extent;
 pub use buffer::{Cap, Join, Side, Style, buffer};
+pub use clip::clip;
 pub use cluster::Rows;
 pub use extract::extract;
 pub use flat::flatten;
@@ -30,3 +34,4 @@ pub use outline::{boundary, is_closed, is_ring, reverse};
 pub use overlay::{Input, Operation, combine, make_valid, union_of};
 pub use repair::Repair;
 pub use simplify::simplify;
+pub use track::Track;

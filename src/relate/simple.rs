@@ -3,12 +3,70 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use crate::interrupt;
+use super::validity::check_polygons;
+use crate::error::Result;
+use crate::geometry::{Geometry, Kind, Part, Path, Role};
 use crate::shape::{Edge, Shape};
 use crate::sphere::{Arc, Extent, Ray};
+use crate::{interrupt, memory};
 
 /// In a tangle, an edge crosses one in the first few runs near it, and may cross thousands in all.
 const RUNS_AT_A_GLANCE: usize = 48;
+
+/// By the OGC's rules. Each ring, and each member of a collection of mixed kinds, is judged alone.
+pub fn is_simple(value: Geometry) -> Result<bool> {
+    value.whole().map(is_simple_part)
+}
+
+fn is_simple_part(part: Part) -> bool {
+    let paths = || {
+        part.paths()
+            .chain(part.members().flat_map(|member| member.paths()))
+    };
+    match part.kind() {
+        Kind::Point => true,
+        Kind::MultiPoint => {
+            let mut places =
+                memory::collect(paths().map(|path| path.coordinates.get(0).ray().bits()));
+            places.sort_unstable_by(|a, b| {
+                interrupt::check();
+                a.cmp(b)
+            });
+            places.windows(2).all(|pair| pair[0] != pair[1])
+        }
+        Kind::LineString | Kind::MultiLineString => are_simple_lines(paths()),
+        Kind::Polygon | Kind::MultiPolygon => paths().all(|ring| {
+            // Validity excuses a cut along the 180th meridian, and what is valid must be simple.
+            let shell = Path {
+                role: Role::Shell,
+                ..ring
+            };
+            let may_be_cut = || ring.coordinates.iter().any(|at| at.lon.abs() == 180.0);
+            are_simple_lines([ring].into_iter())
+                || (may_be_cut() && check_polygons(|| [shell].into_iter()).is_ok())
+        }),
+        Kind::GeometryCollection => part.members().all(is_simple_part),
+    }
+}
+
+/// Lines of no length count for nothing.
+fn are_simple_lines<'a>(paths: impl Iterator<Item = Path<'a>>) -> bool {
+    let moves = |path: &Path| path.coordinates.edges().any(|(a, b)| a.ray() != b.ray());
+    let shape = Shape::of_paths(paths.filter(moves).map(|path| Path {
+        role: Role::Line,
+        holds_reference: false,
+        is_flipped: false,
+        ..path
+    }));
+    let outline = shape.outline();
+    let lines = outline
+        .courses()
+        .iter()
+        .filter(|course| course.strand.element.is_chain());
+    !lines
+        .flat_map(|line| outline.edges(line))
+        .any(|edge| shape.has_clash(edge))
+}
 
 /// For arcs that meet: whether one end of each is all that they have in common.
 pub fn meet_only_at_an_end(a: Arc, b: Arc) -> bool {

@@ -7,8 +7,9 @@ use crate::shape::{Edge, Strand};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign, order_of_crossings};
 
+/// Where on the walked edge a station is.
 #[derive(Clone, Copy, Debug)]
-enum Place {
+pub enum Place {
     Vertex(Ray),
     /// Where this arc crosses from right to left. The point itself is never computed.
     Crossing(Arc),
@@ -29,7 +30,7 @@ pub enum Bearing {
 /// station gives two.
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
-    place: Place,
+    pub place: Place,
     /// Which of the compared shapes it belongs to.
     pub owner: u8,
     pub strand: Strand,

@@ -86,7 +86,9 @@ struct Touch {
     is_at_cut: bool,
 }
 
-fn check_polygons<'a, P: Iterator<Item = geometry::Path<'a>>>(rings: impl Fn() -> P) -> Checked {
+pub(super) fn check_polygons<'a, P: Iterator<Item = geometry::Path<'a>>>(
+    rings: impl Fn() -> P,
+) -> Checked {
     let shape = &Shape::of_paths(rings());
     let outline = shape.outline();
     for ring in outline.courses() {

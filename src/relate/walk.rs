@@ -5,7 +5,7 @@
 //! crossing is computed, and nothing is rounded. `README.md` beside this file has a picture.
 
 use super::matrix::Location;
-use super::station::{Event, Stations};
+use super::station::{Event, Place, Stations};
 use super::trace::Trace;
 use crate::interrupt;
 use crate::shape::{Edge, Rings, Shape};
@@ -23,6 +23,13 @@ pub(super) enum Step<'a> {
 pub struct Label {
     pub on: Location,
     pub sides: [Location; 2],
+}
+
+/// A stretch of an edge: where it lies in a shape, and the station at which it ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Passage {
+    pub location: Location,
+    pub end: Place,
 }
 
 impl Trace<'_> {
@@ -144,5 +151,30 @@ impl Walk<'_, 1> {
                 }
             },
         );
+    }
+
+    /// Appends the stretches of any `arc` in order, or none if it meets no edge of the shape. A single
+    /// point is one stretch.
+    pub fn passages(&mut self, arc: Arc, passages: &mut Vec<Passage>) {
+        let [shape] = self.shapes;
+        self.contacts[0].clear();
+        shape.edges_meeting(arc, |_| true, &mut self.contacts[0]);
+        if self.contacts[0].is_empty() {
+            return;
+        }
+        let (rings, _) = shape.rings_for_walk(arc.from, &self.contacts[0]);
+        let mut ahead = None;
+        self.along(arc, [rings], |step, [trace]| match step {
+            Step::Stretch => ahead = Some(trace.label().on),
+            Step::Station(events) => {
+                let end = events
+                    .first()
+                    .map_or(Place::Vertex(arc.to), |own| own.place);
+                let here = arc.is_point().then(|| trace.location_at(events));
+                if let Some(location) = ahead.or(here) {
+                    crate::memory::push(passages, Passage { location, end });
+                }
+            }
+        });
     }
 }

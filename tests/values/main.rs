@@ -22,6 +22,7 @@ mod ring_sides;
 mod spellings;
 mod stored_boxes;
 mod stored_form;
+mod tracks;
 mod type_modifiers;
 
 mod shapes;

@@ -41,7 +41,7 @@ fn each_needs_atoll_alone() {
     load(&db, "geodetic", "atoll");
     assert_eq!(
         jobs(&text).into_keys().collect::<Vec<_>>(),
-        (1..=46).collect::<Vec<_>>()
+        (1..=50).collect::<Vec<_>>()
     );
     for (number, job) in jobs(&text) {
         let answer = db.text(job);

@@ -57,6 +57,10 @@ sql_function! {
         construct::is_closed(call.geometry(0)?.view())
     }
 
+    fn atoll_is_simple(call) {
+        crate::relate::is_simple(call.geometry(0)?.view())
+    }
+
     fn atoll_is_ring(call) {
         construct::is_ring(call.geometry(0)?.view())
     }

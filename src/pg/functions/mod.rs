@@ -23,4 +23,5 @@ mod properties;
 mod pruning;
 mod relations;
 mod tiles;
+mod tracks;
 mod twins;
