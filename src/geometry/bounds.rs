@@ -9,14 +9,14 @@ use crate::error::{Error, Result};
 use crate::sphere::{Arc, Box3, Extent, LonLat, Ray, Vec3, are_antipodal, greater, lesser};
 
 /// What one pass over a path's vertices finds.
-pub(crate) struct Outline {
+pub(crate) struct Span {
     pub extent: Extent,
     /// It spans under 179° of stored longitude and has no vertex at the north pole. So it fits
     /// in a hemisphere that does not hold the reference point.
     pub is_ordinary: bool,
 }
 
-impl Outline {
+impl Span {
     /// Refuses an edge between antipodes.
     pub fn of(path: Coordinates) -> Result<Self> {
         let mut extent = Extent::default();
@@ -64,15 +64,15 @@ pub(crate) struct BoundsBuilder {
 }
 
 impl BoundsBuilder {
-    pub fn add_path(&mut self, path: Coordinates) -> Result<Outline> {
-        Outline::of(path).inspect(|outline| self.extent.merge(&outline.extent))
+    pub fn add_path(&mut self, path: Coordinates) -> Result<Span> {
+        Span::of(path).inspect(|span| self.extent.merge(&span.extent))
     }
 
-    pub fn add_region(&mut self, role: Role, ring: Coordinates, outline: &Outline, side: Side) {
+    pub fn add_region(&mut self, role: Role, ring: Coordinates, span: &Span, side: Side) {
         if role == Role::Shell {
             self.end_polygon();
         }
-        let bounds = outline.extent.bounds();
+        let bounds = span.extent.bounds();
         for (index, point) in Vec3::AXIS_POINTS.into_iter().enumerate() {
             // A region within a hemisphere is in the hull of its ring. To hold an axis point,
             // the ring must be on both sides of the two other axes.

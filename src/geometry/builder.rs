@@ -367,14 +367,14 @@ impl Builder {
             }
         }
         let path = Coordinates::new(&self.body[self.path_at..], self.header.ordinates);
-        let outline = self.bounds.add_path(path)?;
+        let span = self.bounds.add_path(path)?;
         self.header.dimension = self.header.dimension.max(Some(role.dimension()));
         let mut word = path.len() as u32;
         if role.is_ring() {
-            let side = side::decide(path, &outline, reading);
+            let side = side::decide(path, &span, reading);
             self.is_misread |= frame
-                .is_some_and(|frame| frame.differs_from(side::default_area(path, &outline).abs()));
-            self.bounds.add_region(role, path, &outline, side);
+                .is_some_and(|frame| frame.differs_from(side::default_area(path, &span).abs()));
+            self.bounds.add_region(role, path, &span, side);
             self.header.is_marked |= side.is_flipped;
             word |= u32::from(side.holds_reference) * HOLDS_REFERENCE;
             word |= u32::from(side.is_flipped) * IS_FLIPPED;

@@ -12,7 +12,7 @@
 use std::f64::consts::PI;
 
 use super::Coordinates;
-use super::bounds::Outline;
+use super::bounds::Span;
 use super::hemisphere;
 use crate::error::Result;
 use crate::interrupt;
@@ -55,8 +55,8 @@ pub(crate) struct Side {
     pub fits_hemisphere: bool,
 }
 
-pub(crate) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> Side {
-    let default = DefaultReading::of(ring, outline);
+pub(crate) fn decide(ring: Coordinates, span: &Span, reading: Reading) -> Side {
+    let default = DefaultReading::of(ring, span);
     let is_flipped = match reading {
         Reading::Default => false,
         Reading::Flipped => true,
@@ -78,8 +78,8 @@ pub(crate) fn decide(ring: Coordinates, outline: &Outline, reading: Reading) -> 
 
 /// The area, in steradians, of the default reading: positive if it is on the ring's left, and
 /// zero if it is lost in rounding.
-pub(crate) fn default_area(ring: Coordinates, outline: &Outline) -> f64 {
-    let Area { signed, error } = DefaultReading::of(ring, outline).area(ring);
+pub(crate) fn default_area(ring: Coordinates, span: &Span) -> f64 {
+    let Area { signed, error } = DefaultReading::of(ring, span).area(ring);
     if signed.abs() > error { signed } else { 0.0 }
 }
 
@@ -92,7 +92,7 @@ pub(crate) fn default_holds_reference(ring: Coordinates) -> Result<bool> {
         .iter()
         .try_fold((180.0, -180.0), spans)
         .is_some_and(|(west, east)| east - west < 179.0);
-    Ok(!is_ordinary && DefaultReading::of(ring, &Outline::of(ring)?).holds_reference)
+    Ok(!is_ordinary && DefaultReading::of(ring, &Span::of(ring)?).holds_reference)
 }
 
 /// Whether the ring parts `point` from the reference point.
@@ -118,15 +118,15 @@ struct DefaultReading {
 }
 
 impl DefaultReading {
-    fn of(ring: Coordinates, outline: &Outline) -> Self {
+    fn of(ring: Coordinates, span: &Span) -> Self {
         let within_hemisphere = |holds_reference| Self {
             holds_reference,
             area: None,
         };
-        if outline.is_ordinary {
+        if span.is_ordinary {
             return within_hemisphere(false);
         }
-        if let Some(center) = hemisphere::around(ring, outline.extent.bounds().middle()) {
+        if let Some(center) = hemisphere::around(ring, span.extent.bounds().middle()) {
             return within_hemisphere(differs_from_reference(ring, LonLat::of(-center).ray()));
         }
         // The fan counts the probe's winding as zero. Each whole globe taken off changes it by one.

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use super::spheroid::{MEAN_AREA_SCALE, area_excess, area_scale, metres_between};
 use crate::error::Result;
-use crate::geometry::bounds::Outline;
+use crate::geometry::bounds::Span;
 use crate::geometry::side::{default_area, unit_edges};
 use crate::geometry::{Builder, Coordinates, Geometry, Kind, Path, Role, Value};
 use crate::interrupt;
@@ -28,12 +28,12 @@ impl Surface {
     }
 
     /// The area that a ring encloses, given that of its default reading in steradians.
-    fn enclosed(self, ring: Path, outline: &Outline, signed: f64) -> f64 {
+    fn enclosed(self, ring: Path, span: &Span, signed: f64) -> f64 {
         let (scale, default) = match self {
             Self::Sphere => (EARTH_RADIUS.powi(2), signed * EARTH_RADIUS.powi(2)),
             Self::Spheroid if signed == 0.0 => (MEAN_AREA_SCALE, 0.0),
             // Over 30 km the scale is as good as linear, and the excess would be lost in rounding.
-            Self::Spheroid if outline.extent.diagonal_squared() < 2.5e-5 => {
+            Self::Spheroid if span.extent.diagonal_squared() < 2.5e-5 => {
                 let apex = ring.coordinates.get(0).unit();
                 let triangles = unit_edges(ring.coordinates).map(|(a, b)| {
                     let steradians =
@@ -57,11 +57,11 @@ impl Surface {
     }
 }
 
-fn try_for_each_ring(value: &Geometry, mut visit: impl FnMut(Path, &Outline)) -> Result<()> {
+fn try_for_each_ring(value: &Geometry, mut visit: impl FnMut(Path, &Span)) -> Result<()> {
     let mut outcome = Ok(());
     value.for_each_path(|path| {
         if path.role.is_ring() && outcome.is_ok() {
-            outcome = Outline::of(path.coordinates).map(|outline| visit(path, &outline));
+            outcome = Span::of(path.coordinates).map(|span| visit(path, &span));
         }
     })?;
     outcome
@@ -94,10 +94,10 @@ pub struct Measured<T> {
 
 pub fn area(value: &Geometry, surface: Surface) -> Result<Measured<f64>> {
     let mut areas = Areas::default();
-    try_for_each_ring(value, |ring, outline| {
+    try_for_each_ring(value, |ring, span| {
         areas.add(
             ring.role,
-            surface.enclosed(ring, outline, default_area(ring.coordinates, outline)),
+            surface.enclosed(ring, span, default_area(ring.coordinates, span)),
         );
     })?;
     Ok(Measured {
@@ -155,9 +155,9 @@ impl Mass {
 /// edges or its vertices. It is EMPTY if that centre is the globe's own.
 pub fn centroid(value: &Geometry, surface: Surface) -> Result<Measured<Value>> {
     let (mut mass, mut areas) = (Mass::default(), Areas::default());
-    try_for_each_ring(value, |ring, outline| {
-        let signed = default_area(ring.coordinates, outline);
-        let weight = surface.enclosed(ring, outline, signed);
+    try_for_each_ring(value, |ring, span| {
+        let signed = default_area(ring.coordinates, span);
+        let weight = surface.enclosed(ring, span, signed);
         areas.add(ring.role, weight);
         if weight > 0.0 {
             let (side, steradians) = match ring.is_flipped {
@@ -169,7 +169,7 @@ pub fn centroid(value: &Geometry, surface: Surface) -> Result<Measured<Value>> {
             } else {
                 side * signed.signum() / steradians
             };
-            let mean = moment_on_left(ring.coordinates, outline) * scale;
+            let mean = moment_on_left(ring.coordinates, span) * scale;
             mass.add(
                 mean,
                 if ring.role == Role::Shell {
@@ -213,11 +213,11 @@ pub fn centroid(value: &Geometry, surface: Surface) -> Result<Measured<Value>> {
 }
 
 /// The integral of position over the region on a ring's left, less that over the whole globe.
-fn moment_on_left(ring: Coordinates, outline: &Outline) -> Vec3 {
+fn moment_on_left(ring: Coordinates, span: &Span) -> Vec3 {
     let first = ring.get(0).unit();
     // Rounding tilts the exact sum by 1e-16 over the ring's size, and flat triangles err by the
     // cube of that size. They break even at some 600 m.
-    let is_tiny = outline.extent.diagonal_squared() < 1e-8;
+    let is_tiny = span.extent.diagonal_squared() < 1e-8;
     let term = |(a, b): (Vec3, Vec3)| match is_tiny {
         true => (first + a + b) * (first.dot((a - first).cross(b - a)) / 3.0),
         false => a.cross(b - a).direction().unwrap_or_default() * a.angle_to(b),

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::page::usual_anchor;
 use super::piece::{MAX_DEPTH, Piece, REACH, heights_of};
-use super::write::{Built, Cover, Settled, Writer, Written};
+use super::write::{Built, Cover, Enclosing, Writer, Written};
 use crate::geometry::Coordinates;
 use crate::shape::outline::Outline;
 use crate::shape::rings::Rings;
@@ -131,7 +131,7 @@ impl Divider<'_> {
 
     fn build(&mut self, mut region: Region, above: Cover) -> Written {
         interrupt::check();
-        let rings = self.settle(&mut region);
+        let rings = self.take_enclosing(&mut region);
         let is_clear = |shell| {
             self.grazers
                 .iter()
@@ -141,10 +141,10 @@ impl Divider<'_> {
             is_covered: above.is_covered || rings.is_area(),
             is_buried: above.is_buried || rings.polygons().any(is_clear),
         };
-        let settled = (&rings, cover);
+        let enclosing = (&rings, cover);
         let first_fragment = self.fragments.len();
         let Some((normal, grazers, [above, below])) = self.cut(&region) else {
-            return self.leaf(region, settled);
+            return self.leaf(region, enclosing);
         };
         drop(region);
         self.grazers.push(grazers);
@@ -156,11 +156,11 @@ impl Divider<'_> {
         });
         self.grazers.pop();
         self.fragments.truncate(first_fragment);
-        self.writer.fork(settled, normal, children)
+        self.writer.fork(enclosing, normal, children)
     }
 
     /// Takes out the rings of polygons that have no edge here. They enclose all of the cell.
-    fn settle(&self, region: &mut Region) -> Rings {
+    fn take_enclosing(&self, region: &mut Region) -> Rings {
         let mut absent: SmallVec<[(u32, bool); 4]> =
             region.rings.iter().map(|ring| (ring.shell, true)).collect();
         absent.dedup();
@@ -175,16 +175,16 @@ impl Divider<'_> {
             }
         }
         let is_absent = |ring: &Strand| find(&absent, ring.shell).is_ok_and(|at| absent[at].1);
-        let settled = region.rings.iter().filter(is_absent).collect();
+        let enclosing = region.rings.iter().filter(is_absent).collect();
         region.rings = region
             .rings
             .iter()
             .filter(|ring| !is_absent(ring))
             .collect();
-        settled
+        enclosing
     }
 
-    fn leaf(&mut self, region: Region, settled: Settled) -> Written {
+    fn leaf(&mut self, region: Region, enclosing: Enclosing) -> Written {
         let mut listings = memory::collect(region.items.iter().map(|&item| *self.listing(item)));
         listings.sort_unstable_by_key(|listing| listing.first);
         // The two halves of an edge longer than a quarter circle.
@@ -206,7 +206,7 @@ impl Divider<'_> {
             .map_or(region.anchor, Ray);
         let rings = self.rings_at(&region, anchor);
         self.writer
-            .leaf(settled, bounds, (anchor, &rings), &listings)
+            .leaf(enclosing, bounds, (anchor, &rings), &listings)
     }
 
     fn is_clear(&self, point: Vec3) -> bool {

@@ -36,7 +36,7 @@ pub struct Page {
 pub struct Record {
     /// Around the edges that are listed in the node, or under it.
     pub bounds: Box3,
-    /// Where the node's first byte is in the page. Its settled rings come next.
+    /// Where the node's first byte is in the page. Its enclosing rings come next.
     pub start: u32,
     pub flags: u8,
     pub kind: Kind,

@@ -82,7 +82,7 @@ impl<'a> Opened<'a> {
 
     /// Rings that enclose all of the cell, of polygons that have an edge in its parent and none here.
     #[inline]
-    pub fn settled(self) -> StoredRings<'a> {
+    pub fn enclosing(self) -> StoredRings<'a> {
         let mut rest = &self.page.bytes[self.record.start as usize + 1..];
         StoredRings::take(&mut rest).unwrap_or_default()
     }

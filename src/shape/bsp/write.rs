@@ -24,8 +24,8 @@ pub struct Cover {
     pub is_buried: bool,
 }
 
-/// The rings that a node settles, and the cover that comes of them and of those settled above.
-pub type Settled<'a> = (&'a Rings, Cover);
+/// A node's enclosing rings, and the cover that comes of them and of those of the nodes above.
+pub type Enclosing<'a> = (&'a Rings, Cover);
 
 /// A node, and those under it that are not yet in a page.
 pub struct Written {
@@ -37,7 +37,7 @@ pub struct Written {
 }
 
 impl Written {
-    fn begin(kind: u8, (rings, cover): Settled, bounds: Box3, room: usize) -> Self {
+    fn begin(kind: u8, (rings, cover): Enclosing, bounds: Box3, room: usize) -> Self {
         let mut bytes = memory::with_capacity(room + 96);
         bytes.push(
             kind | (u8::from(cover.is_covered) * IS_COVERED)
@@ -83,13 +83,13 @@ impl<'a> Writer<'a> {
 
     pub fn leaf(
         &mut self,
-        settled: Settled,
+        enclosing: Enclosing,
         bounds: Box3,
         (Ray(anchor), rings): (Ray, &Rings),
         listings: &[Listing],
     ) -> Written {
         if listings.is_empty() {
-            return Written::begin(EMPTY_LEAF, settled, bounds, 0);
+            return Written::begin(EMPTY_LEAF, enclosing, bounds, 0);
         }
         for run in listings.iter().filter(|_| self.vertices.is_some()) {
             self.is_in_leaf[run.position as usize..][..run.vertices()].fill(true);
@@ -98,7 +98,7 @@ impl<'a> Writer<'a> {
         put_leaf(&mut self.leaf, (&bounds, rings), listings, self.vertices);
         let has_anchor = usual_anchor(&bounds) != Some(anchor);
         let kind = LEAF | (u8::from(has_anchor) * HAS_ANCHOR);
-        let mut node = Written::begin(kind, settled, bounds, self.leaf.len());
+        let mut node = Written::begin(kind, enclosing, bounds, self.leaf.len());
         put_box(&mut node.bytes, &bounds);
         if has_anchor {
             put_vector(&mut node.bytes, anchor);
@@ -108,11 +108,11 @@ impl<'a> Writer<'a> {
         node
     }
 
-    pub fn fork(&mut self, settled: Settled, normal: Vec3, children: [Written; 2]) -> Written {
+    pub fn fork(&mut self, enclosing: Enclosing, normal: Vec3, children: [Written; 2]) -> Written {
         let together = children[0].bytes.len() + children[1].bytes.len();
         let are_too_long = together + 32 > self.page_bytes;
         let room = if are_too_long { 64 } else { together };
-        let mut fork = Written::begin(FORK, settled, Box3::NOTHING, room);
+        let mut fork = Written::begin(FORK, enclosing, Box3::NOTHING, room);
         put_vector(&mut fork.bytes, normal);
         for mut child in children {
             let has_edges = child.bounds != Box3::NOTHING;

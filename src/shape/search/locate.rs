@@ -66,9 +66,9 @@ impl Shape {
         let Some(tree) = self.tree.as_ref().filter(|_| self.has_rings()) else {
             return self.rings_by_reference(point);
         };
-        let mut settled = smallvec::SmallVec::<[_; 4]>::new();
+        let mut enclosing = smallvec::SmallVec::<[_; 4]>::new();
         let arrival = descend(tree, tree.root(), point.unit(), |opened| {
-            settled.extend(opened.settled().iter())
+            enclosing.extend(opened.enclosing().iter())
         });
         if arrival.is_near_cut {
             let (start, way, edges) = self.way_from_clear_ground(tree, point);
@@ -78,12 +78,12 @@ impl Shape {
                 .chain(way.crossed(&edges))
                 .collect();
         }
-        self.steps.update(|steps| steps + settled.len() as u64);
+        self.steps.update(|steps| steps + enclosing.len() as u64);
         let near = self.rings_in_leaf(&arrival, point);
-        if settled.is_empty() {
+        if enclosing.is_empty() {
             near
         } else {
-            settled.into_iter().chain(near.iter()).collect()
+            enclosing.into_iter().chain(near.iter()).collect()
         }
     }
 
@@ -150,11 +150,11 @@ impl Shape {
     /// The rings from which a walk can pass `contacts`, and whether they are all that enclose `point`.
     pub(crate) fn rings_for_walk(&self, point: Ray, contacts: &[Edge]) -> (Rings, bool) {
         if let Some(tree) = &self.tree {
-            let mut settled = 0;
+            let mut enclosing = 0;
             descend(tree, tree.root(), point.unit(), |opened| {
-                settled += opened.settled().iter().len()
+                enclosing += opened.enclosing().iter().len()
             });
-            if settled > DEEP_NESTING {
+            if enclosing > DEEP_NESTING {
                 return (self.rings_for_passing(tree, point, contacts), false);
             }
         }
@@ -169,13 +169,13 @@ impl Shape {
             memory::collect(edges.iter().chain(contacts).map(|edge| edge.strand.shell));
         shells.sort_unstable();
         shells.dedup();
-        // The start's cells may have settled polygons that do have an edge here.
+        // Polygons that enclose the start's whole cell may yet have an edge here.
         let mut reopened = Vec::new();
         let arrival = descend(tree, tree.root(), start.unit(), |opened| {
             reopened.extend(
                 shells
                     .iter()
-                    .flat_map(|&shell| opened.settled().of_polygon(shell)),
+                    .flat_map(|&shell| opened.enclosing().of_polygon(shell)),
             )
         });
         let reopened: Rings = reopened.into_iter().collect();
