@@ -1,8 +1,9 @@
-//! Values: the stored form and its constructors.
+//! Values: making them, reading them, and the bytes of their plain and packed forms.
 //!
 //! Whatever makes a [`Value`] has checked it: coordinates are in range, rings are closed, no edge
 //! joins antipodes, and the [`limits`] hold. Polygons need not be valid by the OGC's rules.
-//! [`Geometry`] reads one in place, and [`Header`] reads its first bytes alone.
+//! [`Geometry`] reads a plain value in place, and [`Header`] reads the first bytes of any value.
+//! Packing a large value needs its tree, and so is driven from [`crate::shape`].
 
 pub(crate) mod bounds;
 pub(crate) mod builder;

@@ -1,4 +1,6 @@
-//! Interior circles: at each large part's centroid and along its longest span.
+//! Circles that lie within a window's shells, so that a box within one needs no search.
+//!
+//! They are centred at each large part's centroid, and at points along its longest span.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};

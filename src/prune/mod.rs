@@ -1,8 +1,9 @@
-//! Settling candidates from their boxes alone.
+//! Settling rows from their boxes alone, so that most need not be fetched or compared exactly.
 //!
-//! The *window* is the query shape, a *void* is a hole in it, and a *candidate* is a row whose box
-//! meets it. A step gives a *verdict*, inside or outside, or leaves the candidate undecided. Every
-//! circle and box errs toward undecided, so pruning changes speed and never an answer.
+//! The *window* is the shape that a query compares rows with, a *void* is a hole in it, and a
+//! *candidate* is a row whose box meets the window's. Each step either gives a candidate a
+//! *verdict*, wholly inside or wholly outside, or leaves it undecided. All rounding errs toward
+//! undecided, so pruning changes speed and never an answer. `docs/pruning.md` draws the steps.
 
 mod interior;
 pub(crate) mod lanes;

@@ -1,9 +1,9 @@
-//! Own circles, kept for their neighbours.
+//! Verdicts on squares of the ground, so that neighbouring candidates share one search.
 //!
-//! A quadtree on each face of a cube divides the ground near a window. A tile is judged by its own
-//! circle when a candidate first falls in it, and that verdict then serves every candidate that
-//! fits in the circle, for the price of a descent. An undecided tile splits once candidates keep
-//! coming, so the tree grows only where the rows are.
+//! A quadtree on each face of a cube divides the ground near a window into *tiles*. When a
+//! candidate first falls in a tile, the window is asked whether any edge enters the circle around
+//! that tile. If none does, the verdict serves every later candidate that fits in the circle. An
+//! undecided tile splits once candidates keep coming, so the tree grows only where the rows are.
 
 use super::verdict::Verdict;
 use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Vec3};

@@ -12,7 +12,7 @@ use crate::sphere::{Box3, Circle, LonLat, Ray};
 /// `auto` pays for interior circles after this many candidates: more, the more vertices.
 const CANDIDATES_BEFORE_CIRCLES: [usize; 2] = [64, 2048];
 const CANDIDATES_FOR_VERTEX: usize = 2;
-/// A larger shape's own cells settle candidates as fast, and it need not be read whole for them.
+/// A larger shape's own tree settles candidates as fast, and it need not be read whole for them.
 const MOST_VERTICES_FOR_CIRCLES: usize = 16_384;
 /// With more voids in a circle, testing each candidate against each of their boxes is too slow.
 const FEW_VOIDS: usize = 16;

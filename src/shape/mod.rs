@@ -8,7 +8,7 @@
 //! - Away from area and rings, a place where an odd number of lines end is boundary, and any
 //!   other place on a line or at a point is interior.
 //!
-//! `README.md` beside this file draws the cells through which a large shape answers.
+//! `README.md` beside this file draws the BSP tree through which a large shape answers.
 
 mod bsp;
 mod outline;

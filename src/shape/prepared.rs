@@ -1,4 +1,5 @@
-//! A value prepared for comparing: a small one as its outline, a large one behind its tree.
+//! A value prepared for searching. A small one has all its vertices as rays. A large one has a BSP
+//! tree, of which it reads only the pages that searches come to.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;

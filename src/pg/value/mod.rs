@@ -1,4 +1,7 @@
 //! Datums of the type `geodetic`, and the text and bytes that go in and out of its functions.
+//!
+//! An argument is read in one of three ways: its [`header`] alone, slices of it through
+//! [`Toasted`], or all of it by [`detoast`], which unpacks it. A result is packed only if stored.
 
 pub mod datum;
 mod expanded;

@@ -1,9 +1,9 @@
-//! Dividing the globe into cells that each list few of a shape's edges.
+//! Building the tree: cutting the globe into cells until each lists few of a shape's edges.
 //!
-//! Each cut is a great circle, so cells are convex. Most cuts halve a sample of the runs across its
-//! longest side. Where that would cross many edges, as in a comb, cuts along edges and
-//! through their ends are tried too.
-//! Edges that cross each other too often to be parted stay together in a large leaf.
+//! Each cut is a great circle, so cells are convex. Most cuts halve a sample of the cell's runs
+//! across its longest side. Where that would cross many edges, as in a comb, cuts along edges and
+//! through their ends are tried too. Edges that cross each other too often to be separated stay
+//! together in one large leaf.
 
 use smallvec::SmallVec;
 
