@@ -108,7 +108,7 @@ pub fn is_ring(value: Geometry) -> Result<bool> {
         return Ok(false);
     }
     let shape = Shape::new(value)?;
-    let course = &shape.outline().courses()[0];
-    let mut edges = shape.outline().edges(course);
-    Ok(course.edges.len() >= 3 && !edges.any(|edge| shape.has_clash(edge)))
+    let chain = &shape.outline().chains()[0];
+    let mut edges = shape.outline().edges(chain);
+    Ok(chain.edges.len() >= 3 && !edges.any(|edge| shape.has_clash(edge)))
 }

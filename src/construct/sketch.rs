@@ -22,7 +22,7 @@ pub struct Thread {
 }
 
 /// No vertex repeats the one before but in a thread with no extent, so vertices and threads are
-/// numbered as the [`Shape`] of the sketch numbers its vertices and strands.
+/// numbered as the [`Shape`] of the sketch numbers its vertices and chains.
 #[derive(Clone, Default)]
 pub struct Sketch {
     /// As a value's body holds them.

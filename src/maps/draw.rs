@@ -9,7 +9,7 @@ use super::trace::Tracer;
 use crate::error::Result;
 use crate::geometry::Kind;
 use crate::query::Operand;
-use crate::shape::{Element, Run, Strand};
+use crate::shape::{ChainId, Element, Run};
 use crate::sphere::Ray;
 use crate::{interrupt, memory};
 
@@ -84,9 +84,9 @@ pub fn draw(frame: &Frame, value: &dyn Operand) -> Result<Drawing> {
         run.first
     });
     let (mut tracer, mut rings) = (Tracer::new(frame), Vec::new());
-    for own in runs.chunk_by(|a, b| a.strand == b.strand) {
-        match own[0].strand.element {
-            Element::Shell | Element::Hole => memory::push(&mut rings, (own[0].strand, own)),
+    for own in runs.chunk_by(|a, b| a.chain == b.chain) {
+        match own[0].chain.element {
+            Element::Shell | Element::Hole => memory::push(&mut rings, (own[0].chain, own)),
             Element::Line => {
                 let chains = tracer.trace(own);
                 (0..chains.count()).for_each(|chain| drawing.add_line(chains.get(chain)));
@@ -108,14 +108,14 @@ pub fn draw(frame: &Frame, value: &dyn Operand) -> Result<Drawing> {
 /// The polygons that show, from the rings with runs near the frame and the rings `around` its probe.
 fn close_rings(
     tracer: &mut Tracer,
-    mut rings: Vec<(Strand, &[Run])>,
-    around: &[Strand],
+    mut rings: Vec<(ChainId, &[Run])>,
+    around: &[ChainId],
 ) -> Vec<Rings<Point>> {
     memory::reserve(&mut rings, around.len());
     rings.extend(around.iter().map(|&ring| (ring, &[][..])));
     rings.sort_by_key(|(ring, _)| ring.number);
     rings.dedup_by_key(|(ring, _)| ring.number);
-    let mut close = |(ring, runs): &(Strand, &[Run])| {
+    let mut close = |(ring, runs): &(ChainId, &[Run])| {
         interrupt::check();
         tracer.trace(runs).close(around.binary_search(ring).is_ok())
     };

@@ -34,7 +34,7 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// The chains of one strand's runs, which are in order.
+    /// The unbroken pieces of one chain's runs, which are in order.
     pub fn trace(&mut self, runs: &[Run]) -> &Chains {
         self.chains.clear();
         let follows = |a: &Run, b: &Run| a.first as usize + a.rays.len() - 1 == b.first as usize;

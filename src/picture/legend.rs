@@ -91,7 +91,7 @@ impl Outcome {
     }
 }
 
-/// Strand data of no length, which round caps show as dots.
+/// Path data of no length, which round caps show as dots.
 pub fn dots(centers: &[[i64; 2]]) -> String {
     centers.iter().map(|[x, y]| format!("M{x} {y}h0")).collect()
 }
@@ -111,9 +111,9 @@ impl Census {
             window
                 .shape()
                 .outline()
-                .courses()
+                .chains()
                 .iter()
-                .filter(|course| course.strand.element == element)
+                .filter(|chain| chain.id.element == element)
                 .count()
         };
         let circles = window.circles();

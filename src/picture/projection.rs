@@ -77,14 +77,14 @@ impl Map {
             low = [0, 1].map(|axis| low[axis].min(at[axis]));
             high = [0, 1].map(|axis| high[axis].max(at[axis]));
         };
-        for course in shape.outline().courses() {
-            for edge in shape.outline().edges(course) {
+        for chain in shape.outline().chains() {
+            for edge in shape.outline().edges(chain) {
                 let ends = [edge.arc.from, edge.arc.to];
                 crate::interrupt::check();
                 let (from, to) = (ends[0].unit(), ends[1].unit());
                 add(from);
                 add(to);
-                let is_long = course.strand.element.is_chain() && (from - to).norm() > SAMPLE_ANGLE;
+                let is_long = chain.id.element.has_edges() && (from - to).norm() > SAMPLE_ANGLE;
                 if let Some(normal) = is_long
                     .then(|| Arc::new(ends[0], ends[1]).normal())
                     .flatten()

@@ -5,15 +5,15 @@ use super::pen::Pen;
 use crate::error::Result;
 use crate::interrupt;
 use crate::prune::Window;
-use crate::shape::{Course, Element, Outline};
+use crate::shape::{Chain, Element, Outline};
 
 pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
     let outline = window.shape().outline();
     let mut svg = polygons(outline, pen)?;
     let (mut lines, mut points) = (String::new(), Vec::new());
-    for course in outline.courses() {
-        let vertices = outline.vertices(course).iter().map(|vertex| vertex.unit());
-        match course.strand.element {
+    for chain in outline.chains() {
+        let vertices = outline.vertices(chain).iter().map(|vertex| vertex.unit());
+        match chain.id.element {
             Element::Line => lines.extend(pen.line(vertices)?),
             Element::Points => points.extend(vertices.map(|point| {
                 interrupt::check();
@@ -46,12 +46,12 @@ pub fn draw(window: &Window, pen: &mut Pen) -> Result<String> {
 /// The largest comes first, so that an island is painted over the lake that it lies in.
 fn polygons(outline: &Outline, pen: &mut Pen) -> Result<String> {
     let polygons = outline
-        .courses()
-        .chunk_by(|_, next| next.strand.element == Element::Hole);
+        .chains()
+        .chunk_by(|_, next| next.id.element == Element::Hole);
     let mut polygons: Vec<_> = polygons
-        .filter(|rings| rings[0].strand.element.is_ring())
+        .filter(|rings| rings[0].id.element.is_ring())
         .collect();
-    let size = |rings: &[Course]| rings[0].bounds.diagonal_squared();
+    let size = |rings: &[Chain]| rings[0].bounds.diagonal_squared();
     polygons.sort_by(|a, b| size(b).total_cmp(&size(a)));
 
     let mut svg = String::new();
@@ -62,7 +62,7 @@ fn polygons(outline: &Outline, pen: &mut Pen) -> Result<String> {
         else {
             continue;
         };
-        let style = if ring.strand.element == Element::Shell {
+        let style = if ring.id.element == Element::Shell {
             LAND
         } else {
             VOID

@@ -5,7 +5,7 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use crate::shape::{Course, Element, Shape, Strand};
+use crate::shape::{Chain, ChainId, Element, Shape};
 use crate::sphere::{Box3, Circle, ROUNDING_MARGIN, Ray, Vec3};
 use crate::{interrupt, memory};
 
@@ -21,31 +21,31 @@ pub struct InteriorCircle {
     pub whole: Circle,
     /// Stops at the nearest void too, and has no extent if the centre is in one.
     pub shrunk: Circle,
-    /// The strand that is its part's shell.
+    /// The chain that is its part's shell.
     pub shell: u32,
 }
 
-/// The boxes of a shape's voids, each with its strand.
-pub struct Voids(RTree<GeomWithData<Rectangle<[f32; 3]>, Strand>>);
+/// The boxes of a shape's voids, each with its chain.
+pub struct Voids(RTree<GeomWithData<Rectangle<[f32; 3]>, ChainId>>);
 
 impl Voids {
     pub fn of(shape: &Shape) -> Self {
         let holes = shape
             .outline()
-            .courses()
+            .chains()
             .iter()
-            .filter(|course| course.strand.element == Element::Hole);
+            .filter(|chain| chain.id.element == Element::Hole);
         let boxes = holes.map(|hole| {
             GeomWithData::new(
                 Rectangle::from_corners(hole.bounds.min, hole.bounds.max),
-                hole.strand,
+                hole.id,
             )
         });
         Self(RTree::bulk_load(memory::collect(boxes)))
     }
 
     /// Those of one part whose box overlaps `near`.
-    fn near(&self, shell: u32, near: &Box3) -> impl Iterator<Item = (Box3, Strand)> + use<'_> {
+    fn near(&self, shell: u32, near: &Box3) -> impl Iterator<Item = (Box3, ChainId)> + use<'_> {
         let found = self
             .0
             .locate_in_envelope_intersecting(AABB::from_corners(near.min, near.max));
@@ -69,10 +69,9 @@ impl Voids {
 impl InteriorCircle {
     /// Those of the largest parts, the largest circle first.
     pub fn all_of(shape: &Shape, voids: &Voids) -> Vec<Self> {
-        let size = |shell: &Course| shell.bounds.diagonal_squared();
-        let courses = shape.outline().courses().iter();
-        let mut shells =
-            memory::collect(courses.filter(|course| course.strand.element == Element::Shell));
+        let size = |shell: &Chain| shell.bounds.diagonal_squared();
+        let chains = shape.outline().chains().iter();
+        let mut shells = memory::collect(chains.filter(|chain| chain.id.element == Element::Shell));
         if shells.len() > MAX_PARTS {
             shells.select_nth_unstable_by(MAX_PARTS, |a, b| size(b).total_cmp(&size(a)));
             shells.truncate(MAX_PARTS);
@@ -85,7 +84,7 @@ impl InteriorCircle {
                     |old: &Self| (old.whole.center - center).norm() > old.whole.chord / 100.0;
                 if circles
                     .iter()
-                    .all(|old| old.shell != shell.strand.number || is_new(old))
+                    .all(|old| old.shell != shell.id.number || is_new(old))
                 {
                     circles.extend(Self::at(shape, voids, shell, center));
                 }
@@ -95,16 +94,16 @@ impl InteriorCircle {
         circles
     }
 
-    fn at(shape: &Shape, voids: &Voids, course: &Course, center: Vec3) -> Option<Self> {
-        let (outline, shell) = (shape.outline(), course.strand.number);
-        if !outline.ring_encloses(course, Ray(center)) {
+    fn at(shape: &Shape, voids: &Voids, chain: &Chain, center: Vec3) -> Option<Self> {
+        let (outline, shell) = (shape.outline(), chain.id.number);
+        if !outline.ring_encloses(chain, Ray(center)) {
             return None;
         }
-        let chord = outline.chord_to(course, center) - ROUNDING_MARGIN;
-        let encloses = |(_, void): (_, Strand)| {
-            outline.ring_encloses(&outline.courses()[void.number as usize], Ray(center))
+        let chord = outline.chord_to(chain, center) - ROUNDING_MARGIN;
+        let encloses = |(_, void): (_, ChainId)| {
+            outline.ring_encloses(&outline.chains()[void.number as usize], Ray(center))
         };
-        let is_void = |strand: &Strand| strand.is_hole_of(shell);
+        let is_void = |chain: &ChainId| chain.is_hole_of(shell);
         let shrunk = match voids
             .near(shell, &Box3::between(center, center))
             .any(encloses)

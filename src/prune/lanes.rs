@@ -1,11 +1,11 @@
 //! Box and circle tests over a whole page, written so that the compiler can use vector lanes.
 //!
 //! Each test is compiled for several instruction sets, and the best is chosen at run time. All
-//! do the same IEEE operations on each entry, so all give the same marks.
+//! do the same IEEE operations on each entry, so all give the same grades.
 
 use multiversion::multiversion;
 
-use super::verdict::Mark;
+use super::verdict::Grade;
 use crate::rtree::filter::{BoxColumns, PositionColumns};
 use crate::sphere::{Box3, Circle, POSITION_ERROR};
 
@@ -146,49 +146,54 @@ pub enum Instructions {
 }
 
 impl Instructions {
-    /// Changes to `to` each mark that is `from` and whose box passes `test`. Returns how many.
+    /// Changes to `to` each grade that is `from` and whose box passes `test`. Returns how many.
     #[inline(always)]
-    pub(crate) fn mark(
+    pub(crate) fn grade(
         self,
         columns: &Columns,
         test: Test,
-        change: [Mark; 2],
-        marks: &mut [Mark],
+        change: [Grade; 2],
+        grades: &mut [Grade],
     ) -> usize {
-        if self == Self::Portable || marks.len() < 8 {
-            mark_portably(columns, test, change, marks)
+        if self == Self::Portable || grades.len() < 8 {
+            grade_portably(columns, test, change, grades)
         } else {
-            mark_widely(columns, test, change, marks)
+            grade_widely(columns, test, change, grades)
         }
     }
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn mark_widely(columns: &Columns, test: Test, change: [Mark; 2], marks: &mut [Mark]) -> usize {
-    mark_portably(columns, test, change, marks)
+fn grade_widely(columns: &Columns, test: Test, change: [Grade; 2], grades: &mut [Grade]) -> usize {
+    grade_portably(columns, test, change, grades)
 }
 
 #[inline(always)]
-fn mark_portably(columns: &Columns, test: Test, change: [Mark; 2], marks: &mut [Mark]) -> usize {
+fn grade_portably(
+    columns: &Columns,
+    test: Test,
+    change: [Grade; 2],
+    grades: &mut [Grade],
+) -> usize {
     match test {
-        Test::Overlaps(bounds) => mark_each(columns, change, marks, |row| bounds.overlaps(row)),
-        Test::Meets(ball) => mark_each(columns, change, marks, |row| ball.meets(row)),
-        Test::LiesIn(ball) => mark_each(columns, change, marks, |row| ball.holds(row)),
+        Test::Overlaps(bounds) => grade_each(columns, change, grades, |row| bounds.overlaps(row)),
+        Test::Meets(ball) => grade_each(columns, change, grades, |row| ball.meets(row)),
+        Test::LiesIn(ball) => grade_each(columns, change, grades, |row| ball.holds(row)),
     }
 }
 
 #[inline(always)]
-fn mark_each(
+fn grade_each(
     columns: &Columns,
-    [from, to]: [Mark; 2],
-    marks: &mut [Mark],
+    [from, to]: [Grade; 2],
+    grades: &mut [Grade],
     passes: impl Fn(&Box3) -> bool,
 ) -> usize {
-    let columns = columns.first(marks.len());
+    let columns = columns.first(grades.len());
     let mut changed = 0_u32;
-    for (row, mark) in marks.iter_mut().enumerate() {
-        let changes = (*mark == from) & passes(&columns.get(row));
-        *mark = if changes { to } else { *mark };
+    for (row, grade) in grades.iter_mut().enumerate() {
+        let changes = (*grade == from) & passes(&columns.get(row));
+        *grade = if changes { to } else { *grade };
         changed += u32::from(changes);
     }
     changed as usize

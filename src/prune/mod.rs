@@ -15,5 +15,5 @@ mod window;
 pub use interior::{InteriorCircle, Voids};
 pub use lanes::{Columns, Instructions};
 pub use steps::{Candidates, Pruner};
-pub use verdict::{Mark, Method, Step, Tally, Verdict};
+pub use verdict::{Grade, Method, Step, Tally, Verdict};
 pub use window::Window;

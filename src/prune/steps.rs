@@ -1,7 +1,7 @@
 //! The steps of pruning, in order, over a page of boxes or a single one.
 
 use super::lanes::{Ball, Columns, Instructions, Test};
-use super::verdict::Mark::{self, Apart, ClearOfVoidBoxes, InShrunkCircle, Undecided};
+use super::verdict::Grade::{self, Apart, ClearOfVoidBoxes, InShrunkCircle, Undecided};
 use super::verdict::{Method, Verdict};
 use super::window::{UsefulCircles, Window};
 use crate::interrupt;
@@ -60,15 +60,21 @@ impl Pruner {
         }
     }
 
-    /// Sets a mark for each box.
+    /// Sets a grade for each box.
     #[inline]
-    pub fn mark(&self, window: &Window, columns: &Columns, kind: Candidates, marks: &mut [Mark]) {
-        marks.fill(Apart);
+    pub fn grade(
+        &self,
+        window: &Window,
+        columns: &Columns,
+        kind: Candidates,
+        grades: &mut [Grade],
+    ) {
+        grades.fill(Apart);
         let mut pass = Pass {
             pruner: self,
             window,
             columns,
-            marks,
+            grades,
             undecided: 0,
         };
         pass.primary_filter();
@@ -96,12 +102,12 @@ impl Pruner {
         }
     }
 
-    /// The mark for one box.
+    /// The grade for one box.
     #[inline]
-    pub fn mark_one(&self, window: &Window, bounds: &Box3, kind: Candidates) -> Mark {
-        let mut marks = [Apart];
-        self.mark(window, &bounds.into(), kind, &mut marks);
-        marks[0]
+    pub fn grade_one(&self, window: &Window, bounds: &Box3, kind: Candidates) -> Grade {
+        let mut grades = [Apart];
+        self.grade(window, &bounds.into(), kind, &mut grades);
+        grades[0]
     }
 
     /// The verdict on all within `circle`, if no edge of the window makes a difference within it.
@@ -129,13 +135,13 @@ impl Pruner {
     }
 }
 
-/// The mark that a point's grown circle gives. It is that point's only interior circle and every
+/// The grade that a point's grown circle gives. It is that point's only interior circle and every
 /// method comes down to it, so it counts under the method that is on.
-pub(crate) fn mark_of_grown_point(method: Method) -> Mark {
+pub(crate) fn grade_of_grown_point(method: Method) -> Grade {
     match method {
         Method::Auto | Method::ShrunkCircle => InShrunkCircle,
         Method::VoidBoxes => ClearOfVoidBoxes,
-        Method::OwnCircle => Mark::OwnCircleInside,
+        Method::OwnCircle => Grade::OwnCircleInside,
         Method::Off => Undecided,
     }
 }
@@ -144,22 +150,22 @@ struct Pass<'a> {
     pruner: &'a Pruner,
     window: &'a Window,
     columns: &'a Columns<'a>,
-    marks: &'a mut [Mark],
+    grades: &'a mut [Grade],
     undecided: usize,
 }
 
 impl Pass<'_> {
     #[inline(always)]
-    fn change(&mut self, test: Test, change: [Mark; 2]) -> usize {
+    fn change(&mut self, test: Test, change: [Grade; 2]) -> usize {
         self.pruner
             .instructions
-            .mark(self.columns, test, change, self.marks)
+            .grade(self.columns, test, change, self.grades)
     }
 
     #[inline(always)]
-    fn settle(&mut self, test: Test, mark: Mark) {
+    fn settle(&mut self, test: Test, grade: Grade) {
         if self.undecided > 0 {
-            self.undecided -= self.change(test, [Undecided, mark]);
+            self.undecided -= self.change(test, [Undecided, grade]);
         }
     }
 
@@ -186,7 +192,7 @@ impl Pass<'_> {
         if let Some([chord, _]) = self.pruner.chords {
             let center = point.unit();
             let ball = Ball::within(Circle { center, chord });
-            self.settle(Test::LiesIn(ball), mark_of_grown_point(self.pruner.method));
+            self.settle(Test::LiesIn(ball), grade_of_grown_point(self.pruner.method));
         }
     }
 
@@ -208,18 +214,18 @@ impl Pass<'_> {
         }
         for (circle, voids) in &useful.whole {
             let before = self.undecided;
-            self.settle(Test::LiesIn(Ball::within(*circle)), Mark::LocatedInside);
+            self.settle(Test::LiesIn(Ball::within(*circle)), Grade::LocatedInside);
             if self.undecided == before {
                 continue;
             }
             // `LocatedInside` stands in here for "in this circle", as nothing is located yet.
             for &void in voids {
                 self.undecided +=
-                    self.change(Test::Overlaps(void), [Mark::LocatedInside, Undecided]);
+                    self.change(Test::Overlaps(void), [Grade::LocatedInside, Undecided]);
             }
             self.change(
                 Test::Overlaps(Box3::WHOLE),
-                [Mark::LocatedInside, ClearOfVoidBoxes],
+                [Grade::LocatedInside, ClearOfVoidBoxes],
             );
         }
     }
@@ -228,9 +234,9 @@ impl Pass<'_> {
     fn all_void_boxes(&mut self) {
         for circle in self.window.circles() {
             let ball = Ball::within(circle.whole);
-            for (bounds, mark) in undecided(self.columns, self.marks) {
+            for (bounds, grade) in undecided(self.columns, self.grades) {
                 if ball.holds(&bounds) && circle.misses_void_boxes(self.window.voids(), &bounds) {
-                    *mark = ClearOfVoidBoxes;
+                    *grade = ClearOfVoidBoxes;
                 }
             }
         }
@@ -245,14 +251,14 @@ impl Pass<'_> {
         let mut tiles = self.window.tiles(self.pruner.chords);
         let judge = |circle| self.pruner.judge(self.window, circle);
         let own = |verdict| match verdict {
-            Verdict::Inside => Mark::OwnCircleInside,
-            Verdict::Outside => Mark::OwnCircleOutside,
+            Verdict::Inside => Grade::OwnCircleInside,
+            Verdict::Outside => Grade::OwnCircleOutside,
         };
         let located = |verdict| match verdict {
-            Verdict::Inside => Mark::LocatedInside,
-            Verdict::Outside => Mark::LocatedOutside,
+            Verdict::Inside => Grade::LocatedInside,
+            Verdict::Outside => Grade::LocatedOutside,
         };
-        for (bounds, mark) in undecided(self.columns, self.marks) {
+        for (bounds, grade) in undecided(self.columns, self.grades) {
             let settled = if kind == Candidates::Boxes {
                 Circle::around(&bounds).and_then(|circle| {
                     let shared = tiles.verdict(circle.center, circle.chord, judge).map(own);
@@ -267,7 +273,7 @@ impl Pass<'_> {
                     judge(Circle { center, chord }).map(located)
                 })
             };
-            *mark = settled.unwrap_or(Undecided);
+            *grade = settled.unwrap_or(Undecided);
         }
     }
 }
@@ -275,9 +281,9 @@ impl Pass<'_> {
 #[inline]
 fn undecided<'a>(
     columns: &'a Columns,
-    marks: &'a mut [Mark],
-) -> impl Iterator<Item = (Box3, &'a mut Mark)> {
-    let rows = marks.iter_mut().enumerate();
-    rows.filter(|(_, mark)| **mark == Undecided)
-        .map(|(row, mark)| (columns.get(row), mark))
+    grades: &'a mut [Grade],
+) -> impl Iterator<Item = (Box3, &'a mut Grade)> {
+    let rows = grades.iter_mut().enumerate();
+    rows.filter(|(_, grade)| **grade == Undecided)
+        .map(|(row, grade)| (columns.get(row), grade))
 }

@@ -41,7 +41,7 @@ pub enum Step {
 /// What has become of one box. A byte, so that vector instructions can set many at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-pub enum Mark {
+pub enum Grade {
     /// Dropped by the primary filter: not even a candidate.
     Apart,
     Undecided,
@@ -54,7 +54,7 @@ pub enum Mark {
     LocatedOutside,
 }
 
-impl Mark {
+impl Grade {
     pub const ALL: [Self; 8] = [
         Self::Apart,
         Self::Undecided,

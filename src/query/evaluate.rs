@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::geometry::{Geometry, Header};
 use crate::measure::{self, Metric};
 use crate::prune::Window;
-use crate::prune::steps::{Candidates, Pruner, mark_of_grown_point};
-use crate::prune::{Mark, Method, Step, Verdict};
+use crate::prune::steps::{Candidates, Pruner, grade_of_grown_point};
+use crate::prune::{Grade, Method, Step, Verdict};
 use crate::relate::Location::{Exterior, Interior};
 use crate::relate::{self, Cells, Knowledge, Relation, Relationship};
 use crate::sphere::{Box3, Ray};
@@ -97,19 +97,19 @@ impl<'a> Pair<'a> {
     }
 
     #[inline]
-    fn mark(&mut self, condition: &Condition, method: Method) -> Result<Mark> {
+    fn grade(&mut self, condition: &Condition, method: Method) -> Result<Grade> {
         let reach = condition.reach();
         let Some([window_box, row_box]) = self.boxes else {
-            return Ok(Mark::Apart);
+            return Ok(Grade::Apart);
         };
         match reach.map_or_else(
             || (!window_box.overlaps(&row_box)).then_some(false),
             |reach| reach.surely_spans(&window_box, &row_box),
         ) {
-            Some(false) => return Ok(Mark::Apart),
-            Some(true) => return Ok(mark_of_grown_point(method)),
+            Some(false) => return Ok(Grade::Apart),
+            Some(true) => return Ok(grade_of_grown_point(method)),
 
-            None if self.window.header().as_point().is_some() => return Ok(Mark::Undecided),
+            None if self.window.header().as_point().is_some() => return Ok(Grade::Undecided),
             None => {}
         }
         let is_point = self.row.header().as_point().is_some();
@@ -119,7 +119,7 @@ impl<'a> Pair<'a> {
             Candidates::Boxes
         };
         let window = self.prepared()?;
-        Ok(Pruner::new(window, reach, method).mark_one(window, &row_box, kind))
+        Ok(Pruner::new(window, reach, method).grade_one(window, &row_box, kind))
     }
 
     /// The answer and the step to count it under. `condition` is in the order given to `new`.
@@ -137,16 +137,16 @@ impl<'a> Pair<'a> {
         } else {
             condition
         };
-        let mark = self.mark(&condition, method)?;
+        let grade = self.grade(&condition, method)?;
         let (window, row) = (
             self.window.header().dimension(),
             Row::of(self.row.header().dimension()),
         );
-        match mark
+        match grade
             .verdict()
             .and_then(|verdict| condition.answer(window, verdict, row))
         {
-            Some(answer) => Ok((answer, mark.step())),
+            Some(answer) => Ok((answer, grade.step())),
             None => Ok((self.exactly(&condition)?, Some(Step::Exact))),
         }
     }
@@ -224,8 +224,8 @@ pub fn relationship(
     method: Method,
 ) -> Result<(Relationship, Option<Step>)> {
     let mut pair = Pair::new(a, b);
-    let mark = pair.mark(&Condition::Relation(Relation::Intersects), method)?;
-    let name = match mark.verdict() {
+    let grade = pair.grade(&Condition::Relation(Relation::Intersects), method)?;
+    let name = match grade.verdict() {
         _ if a.header().is_empty() && b.header().is_empty() => Relationship::Equal,
         Some(Verdict::Outside) => Relationship::Disjoint,
         Some(Verdict::Inside) => Relationship::Contains,
@@ -240,7 +240,7 @@ pub fn relationship(
         } else {
             name
         },
-        mark.step(),
+        grade.step(),
     ))
 }
 

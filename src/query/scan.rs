@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::interrupt;
 use crate::prune::lanes::{Columns, Instructions, Test};
 use crate::prune::steps::{Candidates, Pruner};
-use crate::prune::{Mark, Method, Step, Tally, Verdict};
+use crate::prune::{Grade, Method, Step, Tally, Verdict};
 use crate::rtree::filter::{BoxColumns, Filter, Match, PositionColumns};
 use crate::sphere::Box3;
 
@@ -20,9 +20,9 @@ pub struct Scan {
     keys: Vec<Key>,
     method: Method,
     tally: Tally,
-    marks: Vec<Mark>,
-    /// For each entry, the mark that has decided its answer so far.
-    deciding: Vec<Mark>,
+    grades: Vec<Grade>,
+    /// For each entry, the grade that has decided its answer so far.
+    deciding: Vec<Grade>,
 }
 
 struct Key {
@@ -30,7 +30,7 @@ struct Key {
     condition: Condition,
     window: Later,
     pruner: Pruner,
-    /// The answer for each mark, for boxes and for positions.
+    /// The answer for each grade, for boxes and for positions.
     answers: [OnceCell<[Match; 8]>; 2],
 }
 
@@ -53,24 +53,24 @@ impl Key {
         )
     }
 
-    /// Marks each entry, and returns the answer for each kind of mark.
-    fn mark(&self, columns: &Columns, entries: Entries, marks: &mut [Mark]) -> [Match; 8] {
+    /// Grades each entry, and returns the answer for each kind of grade.
+    fn grade(&self, columns: &Columns, entries: Entries, grades: &mut [Grade]) -> [Match; 8] {
         let (kind, row) = match entries {
             Entries::Positions => (Candidates::Positions, Row::OfDimension(0)),
             Entries::Boxes | Entries::Subtrees => (Candidates::Boxes, Row::Unread),
         };
-        if self.window.prepared().is_none() && !self.mark_by_box(columns, marks) {
+        if self.window.prepared().is_none() && !self.grade_by_box(columns, grades) {
             self.window
                 .window()
                 .unwrap_or_else(|error| interrupt::fail(error));
         }
         if let Some(window) = self.window.prepared() {
-            self.pruner.mark(window, columns, kind, marks);
+            self.pruner.grade(window, columns, kind, grades);
         }
         *self.answers[usize::from(entries == Entries::Positions)].get_or_init(|| {
             let inside = self.answer(Verdict::Inside, row);
             let outside = self.answer(Verdict::Outside, row);
-            Mark::ALL.map(|mark| match mark.verdict() {
+            Grade::ALL.map(|grade| match grade.verdict() {
                 Some(Verdict::Inside) => inside,
                 Some(Verdict::Outside) => outside,
                 None => Match::Maybe,
@@ -78,14 +78,15 @@ impl Key {
         })
     }
 
-    /// Marks each entry by the window's box. False if one of them could lie within that.
-    fn mark_by_box(&self, columns: &Columns, marks: &mut [Mark]) -> bool {
+    /// Grades each entry by the window's box. False if one of them could lie within that.
+    fn grade_by_box(&self, columns: &Columns, grades: &mut [Grade]) -> bool {
         let bounds = self.window.header().bounds().unwrap_or(Box3::NOTHING);
         let (test, size) = (Test::Overlaps(bounds), bounds.diagonal_squared());
-        marks.fill(Mark::Apart);
-        Instructions::Best.mark(columns, test, [Mark::Apart, Mark::Undecided], marks) == 0
-            || (0..marks.len())
-                .all(|row| marks[row] == Mark::Apart || columns.get(row).diagonal_squared() > size)
+        grades.fill(Grade::Apart);
+        Instructions::Best.grade(columns, test, [Grade::Apart, Grade::Undecided], grades) == 0
+            || (0..grades.len()).all(|row| {
+                grades[row] == Grade::Apart || columns.get(row).diagonal_squared() > size
+            })
     }
 
     /// `&&` asks about the boxes themselves.
@@ -167,27 +168,27 @@ impl Scan {
     fn judge(&mut self, columns: &Columns, entries: Entries, answers: &mut [Match]) {
         let is_overlap = |key: &&Key| key.condition == Condition::BoxesOverlap;
         self.deciding.clear();
-        self.deciding.resize(answers.len(), Mark::Apart);
-        self.marks.resize(answers.len(), Mark::Apart);
+        self.deciding.resize(answers.len(), Grade::Apart);
+        self.grades.resize(answers.len(), Grade::Apart);
         let mut pruned = self.keys.iter().filter(|key| !is_overlap(key));
         match pruned.next() {
             None => answers.fill(Match::Yes),
             Some(key) => {
-                let table = key.mark(columns, entries, &mut self.deciding);
+                let table = key.grade(columns, entries, &mut self.deciding);
                 answers
                     .iter_mut()
                     .zip(&self.deciding)
-                    .for_each(|(answer, &mark)| *answer = table[mark as usize]);
+                    .for_each(|(answer, &grade)| *answer = table[grade as usize]);
             }
         }
         for key in pruned {
-            let table = key.mark(columns, entries, &mut self.marks);
-            for ((answer, deciding), &mark) in
-                answers.iter_mut().zip(&mut self.deciding).zip(&self.marks)
+            let table = key.grade(columns, entries, &mut self.grades);
+            for ((answer, deciding), &grade) in
+                answers.iter_mut().zip(&mut self.deciding).zip(&self.grades)
             {
-                let own = table[mark as usize];
+                let own = table[grade as usize];
                 if *answer == Match::Yes || (*answer == Match::Maybe && own == Match::No) {
-                    (*answer, *deciding) = (own, mark);
+                    (*answer, *deciding) = (own, grade);
                 }
             }
         }
@@ -196,15 +197,15 @@ impl Scan {
         }
         if entries != Entries::Subtrees {
             let mut settled = [0; 8];
-            for (&answer, &mark) in answers.iter().zip(&self.deciding) {
-                if mark != Mark::Apart {
-                    settled[mark as usize] += u64::from(answer != Match::Maybe);
+            for (&answer, &grade) in answers.iter().zip(&self.deciding) {
+                if grade != Grade::Apart {
+                    settled[grade as usize] += u64::from(answer != Match::Maybe);
                 }
             }
-            Mark::ALL
+            Grade::ALL
                 .iter()
                 .zip(settled)
-                .for_each(|(mark, rows)| self.tally.count(mark.step(), rows));
+                .for_each(|(grade, rows)| self.tally.count(grade.step(), rows));
         }
     }
 }

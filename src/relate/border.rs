@@ -31,7 +31,7 @@ impl Twins {
     /// The next pair, if `edge` is the next edge and needs no walk.
     #[inline]
     pub fn follow(self, [shape, other]: [&Shape; 2], edge: Edge) -> Option<Self> {
-        if edge.vertex != self.edge.vertex + 1 || edge.strand != self.edge.strand {
+        if edge.vertex != self.edge.vertex + 1 || edge.chain != self.edge.chain {
             return None;
         }
         let step = if self.is_reversed { -1 } else { 1 };

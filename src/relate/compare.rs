@@ -2,7 +2,7 @@
 //!
 //! The edges of two shapes cut the globe into points, stretches and faces, and each lies in one
 //! cell of the matrix. Walking an edge classifies its points, its stretches and the faces beside
-//! it, so walking all edges finds every cell. But between contacts a strand stays on one side of the
+//! it, so walking all edges finds every cell. But between contacts a chain stays on one side of the
 //! other shape, where it can only ever show a few cells. So the edges in contact are walked, and
 //! the others only while they could show a cell that the question still waits for.
 
@@ -17,7 +17,7 @@ use super::trace::Trace;
 use super::twins::edges_without_twin;
 use super::walk::{Step, Walk};
 use crate::interrupt;
-use crate::shape::{Edge, Element, Rings, Run, Shape, Strand};
+use crate::shape::{ChainId, Edge, Element, Rings, Run, Shape};
 use crate::sphere::{Box3, Ray};
 
 /// The whole matrix.
@@ -331,7 +331,7 @@ impl<'a> Comparison<'a> {
             .edges()
             .filter(|edge| touched.next_if_eq(&&edge.vertex).is_none())
         {
-            if !self.findings.wants(owner, run.strand.element, there) {
+            if !self.findings.wants(owner, run.chain.element, there) {
                 break;
             }
             let location = match *last {
@@ -350,10 +350,10 @@ impl<'a> Comparison<'a> {
     /// Classifies everything on and beside `edge`, whose contacts have been found.
     fn walk(&mut self, owner: usize, edge: Edge) -> Progress {
         let own = &mut self.walk.contacts[owner];
-        let matters = |strand: &Strand| strand.matters_to(edge.strand.element);
+        let matters = |chain: &ChainId| chain.matters_to(edge.chain.element);
         own.clear();
         self.shapes[owner].edges_meeting(edge.arc, matters, own);
-        if !matters(&edge.strand) {
+        if !matters(&edge.chain) {
             own.push(edge);
         }
         let mut has_all_rings = true;

@@ -2,7 +2,7 @@
 
 use super::matrix::Location;
 use super::walk::Walk;
-use crate::shape::{Shape, Strand};
+use crate::shape::{ChainId, Shape};
 use crate::sphere::Ray;
 
 impl Shape {
@@ -13,15 +13,15 @@ impl Shape {
     }
 
     /// Whether the polygon that has this ring has no area.
-    pub(super) fn is_collapsed(&self, ring: Strand) -> bool {
+    pub(super) fn is_collapsed(&self, ring: ChainId) -> bool {
         if let Some(&known) = self.collapsed.borrow().get(&ring.shell) {
             return known;
         }
         let outline = self.outline();
-        let courses = outline.courses().iter().skip(ring.shell as usize);
-        let rings = courses.take_while(|course| course.strand.shell == ring.shell);
+        let chains = outline.chains().iter().skip(ring.shell as usize);
+        let rings = chains.take_while(|chain| chain.id.shell == ring.shell);
         let mut walk = Walk::new([self]);
-        let has_area = rings.flat_map(|course| outline.edges(course)).any(|edge| {
+        let has_area = rings.flat_map(|chain| outline.edges(chain)).any(|edge| {
             let mut has_area = self
                 .rings_around(edge.arc.from)
                 .polygons()

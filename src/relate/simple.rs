@@ -60,9 +60,9 @@ fn are_simple_lines<'a>(paths: impl Iterator<Item = Path<'a>>) -> bool {
     }));
     let outline = shape.outline();
     let lines = outline
-        .courses()
+        .chains()
         .iter()
-        .filter(|course| course.strand.element.is_chain());
+        .filter(|chain| chain.id.element.has_edges());
     !lines
         .flat_map(|line| outline.edges(line))
         .any(|edge| shape.has_clash(edge))
@@ -83,20 +83,20 @@ pub fn meet_only_at_an_end(a: Arc, b: Arc) -> bool {
 impl Shape {
     /// Whether two edges of the shape's lines meet where simple lines may not.
     pub(crate) fn clash(&self, a: Edge, b: Edge) -> bool {
-        if a.vertex == b.vertex || !b.strand.element.is_chain() || !a.arc.meets(b.arc) {
+        if a.vertex == b.vertex || !b.chain.element.has_edges() || !a.arc.meets(b.arc) {
             return false;
         }
         let outline = self.outline();
         // Whether the edge's line ends with it, at `place`.
         let end_at = |edge: Edge, place: Ray| {
-            let course = &outline.courses()[edge.strand.number as usize];
-            let vertices = outline.vertices(course);
-            let is_end = (edge.vertex == course.edges.start && edge.arc.from == place)
-                || (edge.vertex + 1 == course.edges.end && edge.arc.to == place);
+            let chain = &outline.chains()[edge.chain.number as usize];
+            let vertices = outline.vertices(chain);
+            let is_end = (edge.vertex == chain.edges.start && edge.arc.from == place)
+                || (edge.vertex + 1 == chain.edges.end && edge.arc.to == place);
             // A closed line has no end at which another may meet it.
-            is_end && (a.strand == b.strand || vertices[0] != vertices[vertices.len() - 1])
+            is_end && (a.chain == b.chain || vertices[0] != vertices[vertices.len() - 1])
         };
-        let are_neighbours = a.strand == b.strand && a.vertex.abs_diff(b.vertex) == 1;
+        let are_neighbours = a.chain == b.chain && a.vertex.abs_diff(b.vertex) == 1;
         let both_end = || {
             [a.arc.from, a.arc.to]
                 .into_iter()
@@ -134,7 +134,7 @@ impl Shape {
     /// All the edges that [clash](Self::clash) with this one.
     pub(crate) fn clashes(&self, edge: Edge) -> Vec<Edge> {
         let mut met = Vec::new();
-        self.edges_meeting(edge.arc, |strand| strand.element.is_chain(), &mut met);
+        self.edges_meeting(edge.arc, |chain| chain.element.has_edges(), &mut met);
         met.retain(|&other| self.clash(edge, other));
         met
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::interrupt;
-use crate::shape::{Edge, Strand};
+use crate::shape::{ChainId, Edge};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign, order_of_crossings};
 
@@ -33,7 +33,7 @@ pub struct Event {
     pub place: Place,
     /// Which of the compared shapes it belongs to.
     pub owner: u8,
-    pub strand: Strand,
+    pub chain: ChainId,
     /// Runs through the station, and ends beyond it.
     pub spoke: Arc,
     pub bearing: Bearing,
@@ -70,7 +70,7 @@ impl Stations {
                 place,
                 owner,
 
-                strand: edge.strand,
+                chain: edge.chain,
                 spoke,
                 bearing: Bearing::Nowhere,
             });

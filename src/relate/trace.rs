@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::matrix::Location;
 use super::station::{Bearing, Event};
 use crate::interrupt;
-use crate::shape::{Element, Rings, Shape, Strand};
+use crate::shape::{ChainId, Element, Rings, Shape};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Ray, Sign};
 
@@ -21,7 +21,7 @@ pub struct Trace<'a> {
     rings_along: i32,
     lines_along: i32,
     /// Each ring that has joined the walked edge or left it, where collapsed polygons matter.
-    joins: Option<SmallVec<[(Strand, i32); 4]>>,
+    joins: Option<SmallVec<[(ChainId, i32); 4]>>,
 }
 
 impl<'a> Trace<'a> {
@@ -52,8 +52,8 @@ impl<'a> Trace<'a> {
             .filter(|event| event.bearing == Bearing::Ahead)
         {
             self.count_along(event, 1);
-            if event.strand.element.is_ring() {
-                self.right.toggle(event.strand);
+            if event.chain.element.is_ring() {
+                self.right.toggle(event.chain);
             }
         }
     }
@@ -64,8 +64,8 @@ impl<'a> Trace<'a> {
             match event.bearing {
                 Bearing::Ahead => self.count_along(event, 1),
                 Bearing::Behind => self.count_along(event, -1),
-                Bearing::Left if event.strand.element.is_ring() => self.left.toggle(event.strand),
-                Bearing::Right if event.strand.element.is_ring() => self.right.toggle(event.strand),
+                Bearing::Left if event.chain.element.is_ring() => self.left.toggle(event.chain),
+                Bearing::Right if event.chain.element.is_ring() => self.right.toggle(event.chain),
                 _ => {}
             }
         }
@@ -78,11 +78,11 @@ impl<'a> Trace<'a> {
     }
 
     fn count_along(&mut self, event: &Event, change: i32) {
-        if event.strand.element.is_ring() {
+        if event.chain.element.is_ring() {
             self.rings_along += change;
             self.joins
                 .iter_mut()
-                .for_each(|joins| joins.push((event.strand, change)));
+                .for_each(|joins| joins.push((event.chain, change)));
         } else {
             self.lines_along += change;
         }
@@ -93,7 +93,7 @@ impl<'a> Trace<'a> {
         let reference_is_left = direction.heading() == Sign::Positive;
         for event in self
             .own(events)
-            .filter(|event| event.strand.element.is_ring())
+            .filter(|event| event.chain.element.is_ring())
         {
             let is_left_of_way = || heading(event.spoke.to, vertex) == Sign::Positive;
             let is_swept = match event.bearing {
@@ -103,7 +103,7 @@ impl<'a> Trace<'a> {
                 Bearing::Behind | Bearing::Nowhere => false,
             };
             if is_swept {
-                self.left.toggle(event.strand);
+                self.left.toggle(event.chain);
             }
         }
     }
@@ -150,7 +150,7 @@ impl<'a> Trace<'a> {
     /// Where the station just passed lies.
     pub fn location_at(&self, events: &[Event]) -> Location {
         let any =
-            |test: fn(Element) -> bool| self.own(events).any(|event| test(event.strand.element));
+            |test: fn(Element) -> bool| self.own(events).any(|event| test(event.chain.element));
         let is_all_round = |is_area| {
             self.left.is_area() == is_area
                 && self.right.is_area() == is_area
@@ -160,8 +160,8 @@ impl<'a> Trace<'a> {
         let is_collapsed = || {
             let rings = self
                 .own(events)
-                .map(|event| event.strand)
-                .filter(|strand| strand.element.is_ring());
+                .map(|event| event.chain)
+                .filter(|chain| chain.element.is_ring());
             self.joins.is_some()
                 && is_all_round(false)
                 && (self.is_collapsed_along() || { rings }
@@ -178,7 +178,7 @@ impl<'a> Trace<'a> {
 
     /// Sweeps one side of the station from ahead to behind, to see if every sector is area, or none.
     fn is_all_round(&self, is_area: bool, ahead: &Rings, side: Bearing, events: &[Event]) -> bool {
-        let on_side = |event: &&Event| event.bearing == side && event.strand.element.is_ring();
+        let on_side = |event: &&Event| event.bearing == side && event.chain.element.is_ring();
         let mut spokes: SmallVec<[&Event; 4]> = self.own(events).filter(on_side).collect();
         let turn = |a: &Event, b: &Event| {
             interrupt::check();
@@ -192,7 +192,7 @@ impl<'a> Trace<'a> {
         spokes.sort_unstable_by(|a, b| turn(a, b));
         let mut rings = ahead.clone();
         spokes.chunk_by(|a, b| turn(a, b).is_eq()).all(|bundle| {
-            bundle.iter().for_each(|event| rings.toggle(event.strand));
+            bundle.iter().for_each(|event| rings.toggle(event.chain));
             rings.is_area() == is_area
         })
     }

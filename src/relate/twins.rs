@@ -27,12 +27,12 @@ impl Arcs {
 /// A point is an edge with equal ends.
 fn edges(shape: &Shape) -> impl Iterator<Item = Edge> {
     let outline = shape.outline();
-    outline.courses().iter().flat_map(|course| {
-        let (strand, rays) = (course.strand, outline.rays());
-        let step = usize::from(strand.element.is_chain());
-        course.edges.clone().map(move |vertex| Edge {
+    outline.chains().iter().flat_map(|chain| {
+        let (id, rays) = (chain.id, outline.rays());
+        let step = usize::from(id.element.has_edges());
+        chain.edges.clone().map(move |vertex| Edge {
             vertex,
-            strand,
+            chain: id,
             arc: Arc::new(rays[vertex as usize], rays[vertex as usize + step]),
         })
     })
@@ -45,7 +45,7 @@ pub fn edges_without_twin<'a>(
 ) -> impl Iterator<Item = Edge> + use<'a> {
     let mut seen = Arcs::default();
     edges(other).for_each(|edge| _ = seen.is_new(edge.arc));
-    edges(shape).filter(move |edge| match edge.strand.element {
+    edges(shape).filter(move |edge| match edge.chain.element {
         Element::Points | Element::LineEnds => true,
         _ => seen.is_new(edge.arc),
     })

@@ -91,14 +91,14 @@ pub(super) fn check_polygons<'a, P: Iterator<Item = geometry::Path<'a>>>(
 ) -> Checked {
     let shape = &Shape::of_paths(rings());
     let outline = shape.outline();
-    for ring in outline.courses() {
+    for ring in outline.chains() {
         // The whole globe is a shell of nothing but cuts.
         if ring.edges.len() < 3 && !outline.edges(ring).all(|edge| is_cut(shape, edge)) {
             return flaw(TOO_FEW_POINTS, outline.vertices(ring)[0]);
         }
     }
     let (mut touches, mut contacts) = (Vec::new(), Vec::new());
-    for ring in outline.courses() {
+    for ring in outline.chains() {
         for edge in outline.edges(ring).filter(|&edge| !shape.is_lone(edge)) {
             contacts.clear();
             shape.edges_meeting(edge.arc, |_| true, &mut contacts);
@@ -183,7 +183,7 @@ fn check_contacts(
         }
         let is_at_cut = cuts.iter().any(|cut| cut.arc.holds(vertex));
         let steps = contact.vertex.abs_diff(edge.vertex);
-        if contact.strand != edge.strand {
+        if contact.chain != edge.chain {
             if touches[first_touch..]
                 .last()
                 .is_none_or(|last| last.vertex != vertex)
@@ -197,7 +197,7 @@ fn check_contacts(
         } else if !is_at_cut
             && steps != 1
             && steps
-                != shape.outline().courses()[edge.strand.number as usize]
+                != shape.outline().chains()[edge.chain.number as usize]
                     .edges
                     .len() as u32
                     - 1
@@ -227,14 +227,14 @@ fn is_cut(shape: &Shape, edge: Edge) -> bool {
 /// Each ring must stay within the same other rings all the way round, and they the right ones.
 fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
     let (outline, mut walk) = (shape.outline(), Walk::new([shape]));
-    for course in outline.courses() {
+    for chain in outline.chains() {
         interrupt::check();
-        let (ring, vertices) = (course.strand, outline.vertices(course));
+        let (ring, vertices) = (chain.id, outline.vertices(chain));
         let start = *vertices
             .iter()
             .find(|&&vertex| !is_on_180th_meridian(vertex))
             .unwrap_or(&vertices[0]);
-        let count = touches.partition_point(|touch| touch.edge.strand == ring);
+        let count = touches.partition_point(|touch| touch.edge.chain == ring);
         let own = touches.split_off(..count).unwrap_or_default();
         let mut around = own
             .is_empty()
@@ -262,7 +262,7 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
             (_, Some(hole)) => {
                 return flaw(
                     HOLE_OUTSIDE_SHELL,
-                    outline.vertices(&outline.courses()[hole.number as usize])[0],
+                    outline.vertices(&outline.chains()[hole.number as usize])[0],
                 );
             }
             _ if around.polygons().any(|shell| shell != ring.shell) => {
@@ -276,17 +276,17 @@ fn check_nesting(shape: &Shape, mut touches: &[Touch]) -> Checked {
 
 /// A polygon's rings cut its interior apart if they touch each other in a cycle.
 fn check_connection(shape: &Shape, touches: &[Touch]) -> Checked {
-    let mut leaders: Vec<u32> = (0..shape.outline().courses().len() as u32).collect();
+    let mut leaders: Vec<u32> = (0..shape.outline().chains().len() as u32).collect();
     // For each place in a polygon, the first and the last ring seen there. Rings come in order.
     let mut places = HashMap::<_, [u32; 2]>::new();
     for &Touch { edge, vertex, .. } in touches.iter().filter(|touch| !touch.is_at_cut) {
         interrupt::check();
 
         let [first, last] = places
-            .entry((edge.strand.shell, vertex.bits()))
-            .or_insert([edge.strand.number; 2]);
-        if std::mem::replace(last, edge.strand.number) != edge.strand.number {
-            let [a, b] = [*first, edge.strand.number].map(|ring| leader(&mut leaders, ring));
+            .entry((edge.chain.shell, vertex.bits()))
+            .or_insert([edge.chain.number; 2]);
+        if std::mem::replace(last, edge.chain.number) != edge.chain.number {
+            let [a, b] = [*first, edge.chain.number].map(|ring| leader(&mut leaders, ring));
             if a == b {
                 return flaw(DISCONNECTED_INTERIOR, vertex);
             }

@@ -11,19 +11,19 @@
 //! `README.md` beside this file draws the BSP tree through which a large shape answers.
 
 mod bsp;
+mod chain;
 mod outline;
 mod prepared;
 mod rings;
 mod search;
 mod stored;
-mod strand;
 mod way;
 
 pub use bsp::build::Grain;
 pub use bsp::slices::Source;
-pub use outline::{Course, Outline};
+pub use chain::{ChainId, Edge, Element, Run};
+pub use outline::{Chain, Outline};
 pub use prepared::Shape;
 pub(crate) use rings::Rings;
 pub(crate) use search::nearest::Node;
 pub use stored::{Unpacked, is_worth_packing, pack};
-pub use strand::{Edge, Element, Run, Strand};

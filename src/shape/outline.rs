@@ -1,24 +1,24 @@
-//! All of a value's vertices as rays, in strands and runs.
+//! All of a value's vertices as rays, in chains and runs.
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::chain::{ChainId, EDGES_IN_RUN, Edge, Element, Listing, Run};
 use super::rings::Rings;
-use super::strand::{EDGES_IN_RUN, Edge, Element, Listing, Run, Strand};
 use crate::error::Result;
 use crate::geometry::{Geometry, Path, Role};
 use crate::sphere::reference::crosses_way_to_reference;
 use crate::sphere::{Box3, Extent, LonLat, Ray, Vec3};
 use crate::{interrupt, memory};
 
-/// Where a strand runs.
+/// A ring, a line or a set of points, and where it lies in its outline.
 #[derive(Clone, Debug)]
-pub struct Course {
-    pub strand: Strand,
+pub struct Chain {
+    pub id: ChainId,
     /// Holds its edges and, for a ring, all that it encloses.
     pub bounds: Box3,
-    /// At least one: a strand with no extent has one edge with equal ends.
+    /// At least one: a chain with no extent has one edge with equal ends.
     pub edges: Range<u32>,
     pub(crate) holds_reference: bool,
     runs: Range<u32>,
@@ -26,9 +26,9 @@ pub struct Course {
 
 #[derive(Default)]
 pub struct Outline {
-    /// No vertex repeats the one before, but in a strand with no extent.
+    /// No vertex repeats the one before, but in a chain with no extent.
     rays: Vec<Ray>,
-    courses: Vec<Course>,
+    chains: Vec<Chain>,
     pub(super) listings: Vec<Listing>,
 }
 
@@ -55,9 +55,9 @@ impl Outline {
         builder.outline
     }
 
-    /// In the order of their strands' numbers.
-    pub fn courses(&self) -> &[Course] {
-        &self.courses
+    /// In the order of their chains' numbers.
+    pub fn chains(&self) -> &[Chain] {
+        &self.chains
     }
 
     /// Every vertex, by number.
@@ -66,41 +66,41 @@ impl Outline {
         &self.rays
     }
 
-    pub fn vertices(&self, course: &Course) -> &[Ray] {
-        let end = course.edges.end + u32::from(course.strand.element.is_chain());
-        &self.rays[course.edges.start as usize..end as usize]
+    pub fn vertices(&self, chain: &Chain) -> &[Ray] {
+        let end = chain.edges.end + u32::from(chain.id.element.has_edges());
+        &self.rays[chain.edges.start as usize..end as usize]
     }
 
-    pub fn edges(&self, course: &Course) -> impl ExactSizeIterator<Item = Edge> + Clone + use<'_> {
-        Run::new(course.strand, course.edges.start, self.vertices(course)).edges()
+    pub fn edges(&self, chain: &Chain) -> impl ExactSizeIterator<Item = Edge> + Clone + use<'_> {
+        Run::new(chain.id, chain.edges.start, self.vertices(chain)).edges()
     }
 
     #[inline]
     pub(super) fn run(&self, listing: &Listing) -> Run<'_> {
         let rays = &self.rays[listing.first as usize..][..listing.vertices()];
-        Run::new(listing.strand, listing.first, rays)
+        Run::new(listing.chain, listing.first, rays)
     }
 
     #[inline]
-    pub(super) fn listings_of(&self, course: &Course) -> &[Listing] {
-        &self.listings[course.runs.start as usize..course.runs.end as usize]
+    pub(super) fn listings_of(&self, chain: &Chain) -> &[Listing] {
+        &self.listings[chain.runs.start as usize..chain.runs.end as usize]
     }
 
     /// Whether one ring, read alone, encloses `point` once that is moved a little toward the
     /// reference point. It takes time linear in the ring.
-    pub fn ring_encloses(&self, course: &Course, point: Ray) -> bool {
-        self.encloses(course, point, point.unit())
+    pub fn ring_encloses(&self, chain: &Chain, point: Ray) -> bool {
+        self.encloses(chain, point, point.unit())
     }
 
     /// A run whose hull holds neither the point nor the reference point crosses the way between
     /// them as often, give or take an even number, as the chord between its ends.
     #[inline]
-    pub(super) fn encloses(&self, course: &Course, point: Ray, unit: Vec3) -> bool {
+    pub(super) fn encloses(&self, chain: &Chain, point: Ray, unit: Vec3) -> bool {
         let near = Box3::between(unit, unit);
-        let mut is_inside = course.holds_reference;
+        let mut is_inside = chain.holds_reference;
         // The way leads north along a meridian. Few runs are on that, so it is asked first.
         let [x, y] = [point.0.x, point.0.y].map(|along| along as f32);
-        for (step, listing) in self.listings_of(course).iter().enumerate() {
+        for (step, listing) in self.listings_of(chain).iter().enumerate() {
             interrupt::check_at(step);
             let Box3 { min, max } = listing.bounds;
             let aside = (min[1] + max[1]) * x - (min[0] + max[0]) * y;
@@ -121,20 +121,17 @@ impl Outline {
     }
 
     pub(super) fn reference_is_in_area(&self) -> bool {
-        let around = self.courses.iter().filter(|course| course.holds_reference);
-        around
-            .map(|course| course.strand)
-            .collect::<Rings>()
-            .is_area()
+        let around = self.chains.iter().filter(|chain| chain.holds_reference);
+        around.map(|chain| chain.id).collect::<Rings>().is_area()
     }
 
     /// Boxes that together hold the shape: one for the parts in each octant of the globe.
     pub(super) fn parts(&self) -> SmallVec<[Box3; 1]> {
         let mut octants = [Box3::NOTHING; 8];
         let mut part = 0;
-        for Course { strand, bounds, .. } in &self.courses {
+        for Chain { id, bounds, .. } in &self.chains {
             // A hole may stick out of its shell, so it counts too, with that shell.
-            if strand.element != Element::Hole {
+            if id.element != Element::Hole {
                 let signs = bounds.centre().map(|value| usize::from(value < 0.0));
                 part = signs[0] * 4 + signs[1] * 2 + signs[2];
             }
@@ -148,16 +145,13 @@ impl Outline {
 
     /// A bit for each element that it has.
     pub(super) fn elements(&self) -> u8 {
-        let bits = self
-            .courses
-            .iter()
-            .map(|course| 1 << course.strand.element as u8);
+        let bits = self.chains.iter().map(|chain| 1 << chain.id.element as u8);
         bits.fold(0, |all, bit| all | bit)
     }
 
     pub(super) fn memory(&self) -> usize {
         self.rays.capacity() * size_of::<Ray>()
-            + self.courses.capacity() * size_of::<Course>()
+            + self.chains.capacity() * size_of::<Chain>()
             + self.listings.capacity() * size_of::<Listing>()
     }
 }
@@ -195,14 +189,14 @@ impl Builder {
         if element == Element::Line {
             self.line_ends.extend([0, last].map(placed));
         }
-        let mut course = self.begin(element);
+        let mut chain = self.begin(element);
         let Outline { rays, listings, .. } = &mut self.outline;
         memory::reserve(rays, coordinates.len());
         let (mut whole, mut extent) = (Extent::default(), Extent::default());
         let mut listing = Listing {
             bounds: Box3::NOTHING,
-            strand: course.strand,
-            first: course.edges.start,
+            chain: chain.id,
+            first: chain.edges.start,
             position: position(0),
             edges: 0,
             is_shared: false,
@@ -233,34 +227,34 @@ impl Builder {
                 listing.position = position(at);
             }
         }
-        if rays.len() == course.edges.start as usize + 1 {
+        if rays.len() == chain.edges.start as usize + 1 {
             rays.push(rays[rays.len() - 1]);
             (listing.edges, listing.position) = (1, position(0));
         }
         if listing.edges > 0 {
             end_run(&mut listing, &mut extent);
         }
-        (course.edges.end, course.runs.end) = (listing.first, listings.len() as u32);
-        (course.bounds, course.holds_reference) = (whole.hull_bounds(), path.holds_reference);
-        if element.is_ring() && self.encloses_far_side(&course) {
-            course.bounds = Box3::WHOLE;
+        (chain.edges.end, chain.runs.end) = (listing.first, listings.len() as u32);
+        (chain.bounds, chain.holds_reference) = (whole.hull_bounds(), path.holds_reference);
+        if element.is_ring() && self.encloses_far_side(&chain) {
+            chain.bounds = Box3::WHOLE;
         }
-        memory::push(&mut self.outline.courses, course);
+        memory::push(&mut self.outline.chains, chain);
     }
 
-    fn begin(&mut self, element: Element) -> Course {
+    fn begin(&mut self, element: Element) -> Chain {
         let Outline {
             rays,
-            courses,
+            chains,
             listings,
         } = &self.outline;
         let [vertex, number, run] =
-            [rays.len(), courses.len(), listings.len()].map(|len| len as u32);
+            [rays.len(), chains.len(), listings.len()].map(|len| len as u32);
         if element != Element::Hole {
             self.last_shell = number;
         }
-        Course {
-            strand: Strand {
+        Chain {
+            id: ChainId {
                 number,
                 shell: self.last_shell,
                 element,
@@ -273,7 +267,7 @@ impl Builder {
     }
 
     /// Whether a ring that fits in a hemisphere encloses what lies outside its hull.
-    fn encloses_far_side(&self, ring: &Course) -> bool {
+    fn encloses_far_side(&self, ring: &Chain) -> bool {
         match ring.bounds.contains_point(Vec3::NORTH) {
             true => self
                 .outline
@@ -283,30 +277,30 @@ impl Builder {
     }
 
     fn add_points(&mut self, element: Element, points: impl Iterator<Item = Placed>) {
-        let mut course = self.begin(element);
+        let mut chain = self.begin(element);
         for (ray, position) in points {
             interrupt::check();
             let unit = ray.unit();
             let listing = Listing {
                 bounds: Box3::between(unit, unit),
-                strand: course.strand,
-                first: course.edges.end,
+                chain: chain.id,
+                first: chain.edges.end,
                 position,
                 edges: 1,
                 is_shared: false,
             };
             memory::push(&mut self.outline.rays, ray);
             memory::push(&mut self.outline.listings, listing);
-            course.bounds = course.bounds.union(&listing.bounds);
-            course.edges.end += 1;
-            course.runs.end += 1;
+            chain.bounds = chain.bounds.union(&listing.bounds);
+            chain.edges.end += 1;
+            chain.runs.end += 1;
         }
-        if !course.edges.is_empty() {
-            self.outline.courses.push(course);
+        if !chain.edges.is_empty() {
+            self.outline.chains.push(chain);
         }
     }
 
-    /// Adds as one strand those of `points` whose number of repeats passes `keep`.
+    /// Adds as one chain those of `points` whose number of repeats passes `keep`.
     fn add_scattered(
         &mut self,
         element: Element,

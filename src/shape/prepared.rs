@@ -10,10 +10,10 @@ use super::bsp::boxes::{Boxes, LANES};
 use super::bsp::build::{Grain, build};
 use super::bsp::slices::{Slices, Source};
 use super::bsp::tree::Tree;
+use super::chain::Element;
 use super::outline::Outline;
 use super::search::lone::LoneEdges;
 use super::stored::Unpacked;
-use super::strand::Element;
 use crate::error::Result;
 use crate::geometry::{Coordinates, Geometry, Header, Path, damaged};
 use crate::sphere::{Box3, LonLat, Position, Ray};
@@ -140,7 +140,7 @@ impl Shape {
         }
     }
 
-    /// Every vertex and strand. For a value with a tree this reads all of it, once.
+    /// Every vertex and chain. For a value with a tree this reads all of it, once.
     #[inline]
     pub fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| {

@@ -2,17 +2,17 @@
 
 use smallvec::SmallVec;
 
-use super::strand::{Element, Strand};
+use super::chain::{ChainId, Element};
 use crate::geometry::coding::{put_number, take_count};
 use crate::memory;
 
 /// The rings that enclose a place, in order.
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Rings(SmallVec<[Strand; 4]>);
+pub(crate) struct Rings(SmallVec<[ChainId; 4]>);
 
 impl Rings {
     /// Stands in for all the polygons that cover a whole cell.
-    pub const COVER: Strand = Strand {
+    pub const COVER: ChainId = ChainId {
         number: u32::MAX,
         shell: u32::MAX,
         element: Element::Shell,
@@ -20,19 +20,19 @@ impl Rings {
 
     /// Steps across an edge of `ring`.
     #[inline]
-    pub fn toggle(&mut self, ring: Strand) {
+    pub fn toggle(&mut self, ring: ChainId) {
         match self.0.binary_search_by_key(&ring.number, |own| own.number) {
             Ok(at) => drop(self.0.remove(at)),
             Err(at) => self.0.insert(at, ring),
         }
     }
 
-    pub fn without(&self, ring: Strand) -> Self {
+    pub fn without(&self, ring: ChainId) -> Self {
         self.iter().filter(|&other| other != ring).collect()
     }
 
     #[inline]
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Strand> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = ChainId> {
         self.0.iter().copied()
     }
 
@@ -76,7 +76,7 @@ impl<'a> StoredRings<'a> {
     }
 
     #[inline]
-    fn ring(bytes: &[u8; 8]) -> Strand {
+    fn ring(bytes: &[u8; 8]) -> ChainId {
         let both = u64::from_le_bytes(*bytes);
         let (number, shell) = (both as u32, (both >> 32) as u32);
         let element = if number == shell {
@@ -84,7 +84,7 @@ impl<'a> StoredRings<'a> {
         } else {
             Element::Hole
         };
-        Strand {
+        ChainId {
             number,
             shell,
             element,
@@ -92,12 +92,12 @@ impl<'a> StoredRings<'a> {
     }
 
     #[inline]
-    pub fn iter(self) -> impl ExactSizeIterator<Item = Strand> + use<'a> {
+    pub fn iter(self) -> impl ExactSizeIterator<Item = ChainId> + use<'a> {
         self.0.iter().map(Self::ring)
     }
 
     /// Those of one polygon.
-    pub fn of_polygon(self, shell: u32) -> impl Iterator<Item = Strand> + use<'a> {
+    pub fn of_polygon(self, shell: u32) -> impl Iterator<Item = ChainId> + use<'a> {
         let start = self
             .0
             .partition_point(|bytes| Self::ring(bytes).number < shell);
@@ -108,9 +108,9 @@ impl<'a> StoredRings<'a> {
 }
 
 /// Steps across each ring in turn, so those that come an even number of times drop out.
-impl FromIterator<Strand> for Rings {
-    fn from_iter<T: IntoIterator<Item = Strand>>(crossed: T) -> Self {
-        let mut rings: SmallVec<[Strand; 4]> = crossed.into_iter().collect();
+impl FromIterator<ChainId> for Rings {
+    fn from_iter<T: IntoIterator<Item = ChainId>>(crossed: T) -> Self {
+        let mut rings: SmallVec<[ChainId; 4]> = crossed.into_iter().collect();
         if !rings.is_sorted_by(|a, b| a.number < b.number) {
             rings.sort_by_key(|ring| ring.number);
             let repeats = rings.chunk_by(|a, b| a.number == b.number);

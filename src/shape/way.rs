@@ -2,7 +2,7 @@
 //! ring or out of it, so the rings around one end give those around the other.
 
 use super::bsp::piece::heights_of;
-use super::strand::{Edge, Run, Strand};
+use super::chain::{ChainId, Edge, Run};
 use crate::sphere::reference::heading;
 use crate::sphere::{Arc, Box3, Extent, Plane, Ray, Sign, Vec3, orient};
 
@@ -56,10 +56,10 @@ impl Way {
         })
     }
 
-    /// Whether it crosses a ring's run an odd number of times. Other strands enclose nothing.
+    /// Whether it crosses a ring's run an odd number of times. Other chains enclose nothing.
     #[inline]
     pub fn crosses_oddly(&self, run: Run) -> bool {
-        if !run.strand.element.is_ring() || self.arc.is_point() {
+        if !run.chain.element.is_ring() || self.arc.is_point() {
             return false;
         }
         let (mut is_odd, mut last_side) = (false, self.side(run.rays[0]));
@@ -75,15 +75,15 @@ impl Way {
     }
 
     /// The ring of each of these edges that it crosses.
-    pub fn crossed(&self, edges: &[Edge]) -> impl Iterator<Item = Strand> {
+    pub fn crossed(&self, edges: &[Edge]) -> impl Iterator<Item = ChainId> {
         let crosses = |edge: &&Edge| {
             self.crosses_oddly(Run::new(
-                edge.strand,
+                edge.chain,
                 edge.vertex,
                 &[edge.arc.from, edge.arc.to],
             ))
         };
-        edges.iter().filter(crosses).map(|edge| edge.strand)
+        edges.iter().filter(crosses).map(|edge| edge.chain)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::tree::FAN_OUT;
 use crate::prune::lanes::Test;
-use crate::prune::{Columns, Instructions, Mark};
+use crate::prune::{Columns, Grade, Instructions};
 use crate::rtree::filter::{BoxColumns, Filter, Match, PositionColumns};
 use crate::sphere::Box3;
 
@@ -12,12 +12,12 @@ pub struct Near(pub Box3);
 impl Near {
     #[inline]
     fn judge(&self, columns: Columns, answers: &mut [Match]) {
-        let marks = &mut [Mark::Apart; FAN_OUT][..answers.len()];
-        let change = [Mark::Apart, Mark::Undecided];
-        Instructions::Best.mark(&columns, Test::Overlaps(self.0), change, marks);
-        for (answer, &mut mark) in answers.iter_mut().zip(marks) {
-            *answer = match mark {
-                Mark::Apart => Match::No,
+        let grades = &mut [Grade::Apart; FAN_OUT][..answers.len()];
+        let change = [Grade::Apart, Grade::Undecided];
+        Instructions::Best.grade(&columns, Test::Overlaps(self.0), change, grades);
+        for (answer, &mut grade) in answers.iter_mut().zip(grades) {
+            *answer = match grade {
+                Grade::Apart => Match::No,
                 _ => Match::Maybe,
             };
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use atoll::measure::{self, Reach};
-use atoll::prune::{Candidates, Columns, Instructions, Mark, Method, Pruner, Verdict, Window};
+use atoll::prune::{Candidates, Columns, Grade, Instructions, Method, Pruner, Verdict, Window};
 use atoll::query::{self, Condition};
 use atoll::relate::{self, Relation};
 use fastrand::Rng;
@@ -31,20 +31,22 @@ fn truth(window: &Subject, row: &Subject, reach: Option<&Reach>) -> Option<Verdi
 }
 
 /// Each instruction set gets a window of its own, since a window learns as it is used.
-fn marks(
+fn grades(
     window: &Subject,
     pruner: Pruner,
     columns: &Columns,
     kind: Candidates,
     rows: usize,
-) -> Vec<Mark> {
+) -> Vec<Grade> {
     let [best, portable] = [Instructions::Best, Instructions::Portable].map(|instructions| {
         let fresh = Window::new(window.value.view()).unwrap();
-        let mut marks = vec![Mark::Apart; 2 * rows];
-        for pass in marks.chunks_mut(rows.max(1)) {
-            pruner.using(instructions).mark(&fresh, columns, kind, pass);
+        let mut grades = vec![Grade::Apart; 2 * rows];
+        for pass in grades.chunks_mut(rows.max(1)) {
+            pruner
+                .using(instructions)
+                .grade(&fresh, columns, kind, pass);
         }
-        marks
+        grades
     });
     assert_eq!(best, portable, "{window}");
     best
@@ -69,14 +71,16 @@ fn check(random: &mut Rng, window: &Subject, reach: Option<&Reach>, seen: &mut H
             (Candidates::Boxes, boxes.boxes().into(), &all),
             (Candidates::Positions, positions.positions().into(), &points),
         ] {
-            for (mark, (row, truth)) in marks(window, pruner, &columns, kind, rows.len())
+            for (grade, (row, truth)) in grades(window, pruner, &columns, kind, rows.len())
                 .into_iter()
                 .zip(rows.iter().cycle())
             {
-                seen.insert(mark as u8);
+                seen.insert(grade as u8);
                 assert!(
-                    mark.verdict().is_none_or(|verdict| Some(verdict) == *truth),
-                    "{mark:?} for {truth:?} by {method:?} on {kind:?}, {reach:?}\n{row}\n{window}"
+                    grade
+                        .verdict()
+                        .is_none_or(|verdict| Some(verdict) == *truth),
+                    "{grade:?} for {truth:?} by {method:?} on {kind:?}, {reach:?}\n{row}\n{window}"
                 );
             }
         }
@@ -108,7 +112,7 @@ fn check_windows(what: &str, count: u64, is_grown: bool) {
     });
     assert_eq!(
         seen.len(),
-        Mark::ALL.len(),
+        Grade::ALL.len(),
         "some step never settled anything"
     );
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use crate::construct::sketch::{Sketch, is_same_place};
 use crate::geometry::Role;
 use crate::geometry::side::differs_from_reference;
-use crate::shape::{Element, Run, Shape, Strand};
+use crate::shape::{ChainId, Element, Run, Shape};
 use crate::sphere::{Circle, LonLat, Ray, Vec3};
 
 /// The square's corners are this many times as far out as the farthest loose end.
@@ -27,10 +27,10 @@ pub fn add(sketch: &mut Sketch, shape: &Shape, circle: Circle, owner: u8) -> boo
     );
     runs.sort_unstable_by_key(|run| run.first);
     let follows = |a: &Run, b: &Run| {
-        a.strand == b.strand && a.first as usize + a.rays.len() - 1 == b.first as usize
+        a.chain == b.chain && a.first as usize + a.rays.len() - 1 == b.first as usize
     };
     let mut farthest = circle.chord;
-    let mut strands = BTreeMap::<Strand, Vec<Vec<LonLat>>>::new();
+    let mut chains = BTreeMap::<ChainId, Vec<Vec<LonLat>>>::new();
     for stretch in runs.chunk_by(follows) {
         let (first, last) = (stretch[0], stretch[stretch.len() - 1]);
         for end in [first.rays[0], last.rays[last.rays.len() - 1]] {
@@ -38,7 +38,7 @@ pub fn add(sketch: &mut Sketch, shape: &Shape, circle: Circle, owner: u8) -> boo
         }
         let later = stretch[1..].iter().flat_map(|run| run.degrees().skip(1));
         let vertices = crate::memory::collect(first.degrees().chain(later));
-        strands.entry(first.strand).or_default().push(vertices);
+        chains.entry(first.chain).or_default().push(vertices);
     }
     if farthest > 0.5 {
         return false;
@@ -46,25 +46,25 @@ pub fn add(sketch: &mut Sketch, shape: &Shape, circle: Circle, owner: u8) -> boo
     let square = Square::new(circle.center, 1.2 * ROOM * farthest + 1e-9);
     let center = Ray(circle.center);
     let around = shape.rings_around(center);
-    let holes: Vec<Strand> = strands
+    let holes: Vec<ChainId> = chains
         .keys()
         .copied()
         .chain(around.iter())
-        .filter(|strand| strand.element.is_ring())
+        .filter(|chain| chain.element.is_ring())
         .collect();
     for ring in holes {
-        strands.entry(ring).or_default();
-        strands
-            .entry(Strand {
+        chains.entry(ring).or_default();
+        chains
+            .entry(ChainId {
                 number: ring.shell,
                 shell: ring.shell,
                 element: Element::Shell,
             })
             .or_default();
     }
-    let around: Vec<Strand> = around.iter().collect();
-    for (strand, stretches) in strands {
-        match strand.element {
+    let around: Vec<ChainId> = around.iter().collect();
+    for (chain, stretches) in chains {
+        match chain.element {
             Element::LineEnds => {}
             Element::Line | Element::Points => {
                 stretches
@@ -72,13 +72,13 @@ pub fn add(sketch: &mut Sketch, shape: &Shape, circle: Circle, owner: u8) -> boo
                     .for_each(|stretch| sketch.add(Role::Line, false, stretch).owner = owner);
             }
             Element::Shell | Element::Hole => {
-                let role = if strand.element == Element::Shell {
+                let role = if chain.element == Element::Shell {
                     Role::Shell
                 } else {
                     Role::Hole
                 };
                 let ring = sketch.add(role, false, square.close(&stretches)).clone();
-                let holds_reference = around.binary_search(&strand).is_ok()
+                let holds_reference = around.binary_search(&chain).is_ok()
                     ^ differs_from_reference(sketch.coordinates(&ring), center);
                 let ring = sketch.threads.last_mut().expect("it has just been added");
                 (ring.owner, ring.holds_reference) = (owner, holds_reference);

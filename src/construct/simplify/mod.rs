@@ -114,9 +114,9 @@ impl<'a> Draft<'a> {
 
     fn stretches(&self) -> impl Iterator<Item = Stretch> {
         let outline = self.shape.outline();
-        let paths = self.paths.iter().zip(outline.courses()).enumerate();
-        paths.flat_map(move |(number, (path, course))| {
-            let mut edges = outline.edges(course);
+        let paths = self.paths.iter().zip(outline.chains()).enumerate();
+        paths.flat_map(move |(number, (path, chain))| {
+            let mut edges = outline.edges(chain);
             path.stretches().enumerate().map(move |(at, ends)| {
                 interrupt::check();
                 let is_edge = !is_same_place(path.place(ends[0]), path.place(ends[1]));
@@ -170,13 +170,13 @@ fn trespasses(ring: &Thinned, [from, to]: [usize; 2], edge: Edge, shape: &Shape)
         &near,
         |_| true,
         |run| {
-            let course = &shape.outline().courses()[run.strand.number as usize];
+            let chain = &shape.outline().chains()[run.chain.number as usize];
             let mut others = run.edges().filter(|other| other.vertex != edge.vertex);
-            let is_met = run.strand.element.is_chain()
+            let is_met = run.chain.element.has_edges()
                 && others.any(|other| {
                     (arc.meets(other.arc) && !meet_only_at_an_end(arc, other.arc))
-                        || (other.strand != edge.strand
-                            && other.vertex < course.edges.start + 3
+                        || (other.chain != edge.chain
+                            && other.vertex < chain.edges.start + 3
                             && is_passed_over(other.arc.from))
                 });
             match is_met {
@@ -215,15 +215,15 @@ impl Original {
 
     fn has_clash(&self, stretch: &Stretch) -> bool {
         let (outline, line) = (self.shape.outline(), stretch.name[0]);
-        let course = &outline.courses()[line];
+        let chain = &outline.chains()[line];
         let [from, to] = stretch
             .ends
-            .map(|at| course.edges.start + self.edges_before[line][at]);
+            .map(|at| chain.edges.start + self.edges_before[line][at]);
         (from..to).any(|vertex| {
             let [a, b] = [vertex, vertex + 1].map(|at| outline.rays()[at as usize]);
             self.shape.has_clash(Edge {
                 vertex,
-                strand: course.strand,
+                chain: chain.id,
                 arc: Arc::new(a, b),
             })
         })

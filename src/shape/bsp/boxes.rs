@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::ops::ControlFlow::{self, Continue};
 
 use crate::memory;
-use crate::shape::strand::Listing;
+use crate::shape::chain::Listing;
 use crate::sphere::Box3;
 
 pub const LANES: usize = 16;

@@ -11,9 +11,9 @@ use super::page::usual_anchor;
 use super::piece::{MAX_DEPTH, Piece, REACH, heights_of};
 use super::write::{Built, Cover, Enclosing, Writer, Written};
 use crate::geometry::Coordinates;
+use crate::shape::chain::{ChainId, Listing};
 use crate::shape::outline::Outline;
 use crate::shape::rings::Rings;
-use crate::shape::strand::{Listing, Strand};
 use crate::shape::way::Way;
 use crate::sphere::{Arc, Box3, Extent, Ray, Vec3};
 use crate::{interrupt, memory};
@@ -54,15 +54,15 @@ const SAMPLE: usize = 24;
 pub fn build(outline: &Outline, vertices: Option<Coordinates>, grain: Grain) -> Built {
     let anchor = Ray((OCTANTS[0] + OCTANTS[1] + OCTANTS[2]).normalized());
     let unit = anchor.unit();
-    let around = outline.courses().iter().filter(|course| {
-        course.strand.element.is_ring()
-            && course.bounds.contains_point(unit)
-            && outline.ring_encloses(course, anchor)
+    let around = outline.chains().iter().filter(|chain| {
+        chain.id.element.is_ring()
+            && chain.bounds.contains_point(unit)
+            && outline.ring_encloses(chain, anchor)
     });
     let region = Region {
         items: memory::collect(0..outline.listings.len() as u32),
         anchor,
-        rings: around.map(|course| course.strand).collect(),
+        rings: around.map(|chain| chain.id).collect(),
         corners: SmallVec::new(),
         spare: 4 * outline.rays().len() + 64,
     };
@@ -170,11 +170,11 @@ impl Divider<'_> {
             if left == 0 {
                 break;
             }
-            if let Ok(at) = find(&absent, self.listing(item).strand.shell) {
+            if let Ok(at) = find(&absent, self.listing(item).chain.shell) {
                 left -= usize::from(std::mem::take(&mut absent[at].1));
             }
         }
-        let is_absent = |ring: &Strand| find(&absent, ring.shell).is_ok_and(|at| absent[at].1);
+        let is_absent = |ring: &ChainId| find(&absent, ring.shell).is_ok_and(|at| absent[at].1);
         let enclosing = region.rings.iter().filter(is_absent).collect();
         region.rings = region
             .rings
@@ -224,7 +224,7 @@ impl Divider<'_> {
             interrupt::check_at(step);
             let listing = self.listing(item);
             if way.may_meet(&listing.bounds) && way.crosses_oddly(self.outline.run(listing)) {
-                crossed.push((listing.first, listing.strand));
+                crossed.push((listing.first, listing.chain));
             }
         }
         crossed.sort_unstable();
@@ -377,9 +377,9 @@ impl Divider<'_> {
             match height.abs() > spread {
                 true => memory::push(&mut sides[usize::from(height < 0.0)], item),
                 false => {
-                    let strand = self.listing(item).strand;
-                    if self.split(item, normal, &mut sides) && strand.element.is_ring() {
-                        memory::push(&mut grazers, strand.shell);
+                    let chain = self.listing(item).chain;
+                    if self.split(item, normal, &mut sides) && chain.element.is_ring() {
+                        memory::push(&mut grazers, chain.shell);
                     }
                 }
             }

@@ -11,8 +11,8 @@ use crate::geometry::coding::{
 };
 use crate::geometry::packed::Unpacking;
 use crate::geometry::{Coordinates, damaged, in_range};
+use crate::shape::chain::{ChainId, EDGES_IN_RUN, Element, Listing};
 use crate::shape::rings::{Rings, StoredRings};
-use crate::shape::strand::{EDGES_IN_RUN, Element, Listing, Strand};
 use crate::sphere::{Box3, LonLat, Ray, rays_and_units};
 use crate::{interrupt, memory};
 
@@ -25,8 +25,8 @@ const _: () = assert!(EDGES_IN_RUN == EDGE_BITS as usize + 1);
 /// A run's row of bits has these, each as its excess over the least in the leaf.
 #[derive(Clone, Copy)]
 enum Field {
-    Strand,
-    /// It means nothing unless the strand is a hole.
+    Chain,
+    /// It means nothing unless the chain is a hole.
     Shell,
     FirstVertex,
     /// From the first vertex's number to its position. The two part where vertices repeat.
@@ -56,14 +56,14 @@ pub fn put_leaf(
     out.extend(listings.iter().map(|run| {
         (run.edges - 1)
             | (u8::from(run.is_shared) * IS_SHARED)
-            | (run.strand.element as u8) << ELEMENT_SHIFT
+            | (run.chain.element as u8) << ELEMENT_SHIFT
     }));
 
-    let is_hole = |run: &&Listing| run.strand.element == Element::Hole;
+    let is_hole = |run: &&Listing| run.chain.element == Element::Hole;
     let some_shell = listings
         .iter()
         .find(is_hole)
-        .map_or(0, |run| run.strand.shell);
+        .map_or(0, |run| run.chain.shell);
     let (mut slots, mut last_position) = (0, None);
     let rows = memory::collect(listings.iter().map(|run| {
         // A run that goes on from the one before shares a vertex with it.
@@ -71,12 +71,12 @@ pub fn put_leaf(
         slots = slot + run.vertices() as u32;
         last_position = Some(run.position + run.vertices() as u32 - 1);
         let shell = if is_hole(&run) {
-            run.strand.shell
+            run.chain.shell
         } else {
             some_shell
         };
         let to_position = run.position.wrapping_sub(run.first);
-        [run.strand.number, shell, run.first, to_position, slot].map(u32::cast_signed)
+        [run.chain.number, shell, run.first, to_position, slot].map(u32::cast_signed)
     }));
     let column = |field: usize| rows.iter().map(move |row| row[field]);
     let least: [i32; FIELDS] = from_fn(|field| column(field).min().unwrap_or(0));
@@ -219,13 +219,13 @@ impl<'a> Leaf<'a> {
     }
 
     #[inline(always)]
-    pub fn strand(self, at: usize) -> Strand {
-        let (number, element) = (self.field(at, Field::Strand), self.element(at));
+    pub fn chain(self, at: usize) -> ChainId {
+        let (number, element) = (self.field(at, Field::Chain), self.element(at));
         let shell = match element {
             Element::Hole => self.field(at, Field::Shell),
             _ => number,
         };
-        Strand {
+        ChainId {
             number,
             shell,
             element,
@@ -240,7 +240,7 @@ impl<'a> Leaf<'a> {
 
     #[inline(always)]
     pub fn vertex_count(self, at: usize) -> usize {
-        usize::from(self.flags(at) & EDGE_BITS) + 1 + usize::from(self.element(at).is_chain())
+        usize::from(self.flags(at) & EDGE_BITS) + 1 + usize::from(self.element(at).has_edges())
     }
 
     /// The longitudes and the latitudes, and how many there are.

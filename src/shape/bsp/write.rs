@@ -8,9 +8,9 @@ use super::page::{
 use crate::geometry::Coordinates;
 use crate::geometry::coding::put_number;
 use crate::memory;
+use crate::shape::chain::Listing;
 use crate::shape::outline::Outline;
 use crate::shape::rings::Rings;
-use crate::shape::strand::Listing;
 use crate::sphere::{Box3, Ray, Vec3};
 
 /// A shorter node stays in its parent's page, whatever that holds.

@@ -9,8 +9,8 @@ use super::runs::Runs;
 use crate::interrupt;
 use crate::shape::bsp::piece::{Piece, REACH, heights_of};
 use crate::shape::bsp::tree::{Content, Node, Tree};
+use crate::shape::chain::{ChainId, Edge, Run};
 use crate::shape::prepared::Shape;
-use crate::shape::strand::{Edge, Run, Strand};
 use crate::shape::way::arc_bounds;
 use crate::sphere::{Arc, Box3, Plane, Sign};
 
@@ -57,12 +57,12 @@ impl Shape {
         }
     }
 
-    /// Appends, once each and in order, the edges of `wanted` strands that meet `arc`.
+    /// Appends, once each and in order, the edges of `wanted` chains that meet `arc`.
     #[inline]
     pub(crate) fn edges_meeting(
         &self,
         arc: Arc,
-        wanted: impl Fn(&Strand) -> bool,
+        wanted: impl Fn(&ChainId) -> bool,
         found: &mut Vec<Edge>,
     ) {
         let (near, plane) = (arc_bounds(arc), Plane::through(arc.from, arc.to));
@@ -70,7 +70,7 @@ impl Shape {
         self.leaves_along(arc, &mut |runs| {
             leaves += 1;
             runs.each_overlapping(&near, |at| {
-                if !wanted(&runs.strand(at)) {
+                if !wanted(&runs.chain(at)) {
                     return;
                 }
                 let run = runs.get(at);

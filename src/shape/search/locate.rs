@@ -13,9 +13,9 @@ use crate::memory;
 use crate::shape::bsp::leaf::Leaf;
 use crate::shape::bsp::piece::REACH;
 use crate::shape::bsp::tree::{Content, Node, Opened, Tree};
+use crate::shape::chain::Edge;
 use crate::shape::prepared::Shape;
 use crate::shape::rings::Rings;
-use crate::shape::strand::Edge;
 use crate::shape::way::Way;
 use crate::sphere::{Arc, Box3, Circle, Fence, Ray, Vec3};
 
@@ -114,13 +114,13 @@ impl Shape {
         let mut rings = Rings::default();
         if self.has_rings() {
             let (outline, unit) = (self.outline(), point.unit());
-            for course in outline
-                .courses()
+            for chain in outline
+                .chains()
                 .iter()
-                .filter(|course| course.strand.element.is_ring())
+                .filter(|chain| chain.id.element.is_ring())
             {
-                if course.bounds.contains_point(unit) && outline.encloses(course, point, unit) {
-                    rings.toggle(course.strand);
+                if chain.bounds.contains_point(unit) && outline.encloses(chain, point, unit) {
+                    rings.toggle(chain.id);
                 }
             }
         }
@@ -140,7 +140,7 @@ impl Shape {
                     && way.may_meet(&runs.bounds(at))
                     && runs.with(at, |run| way.crosses_oddly(run))
                 {
-                    rings.toggle(runs.strand(at));
+                    rings.toggle(runs.chain(at));
                 }
             });
         }
@@ -165,8 +165,7 @@ impl Shape {
     #[cold]
     fn rings_for_passing(&self, tree: &Tree, point: Ray, contacts: &[Edge]) -> Rings {
         let (start, way, edges) = self.way_from_clear_ground(tree, point);
-        let mut shells =
-            memory::collect(edges.iter().chain(contacts).map(|edge| edge.strand.shell));
+        let mut shells = memory::collect(edges.iter().chain(contacts).map(|edge| edge.chain.shell));
         shells.sort_unstable();
         shells.dedup();
         // Polygons that enclose the start's whole cell may yet have an edge here.
@@ -206,7 +205,7 @@ impl Shape {
             starts.find(|start| !descend(tree, tree.root(), start.unit(), |_| ()).is_near_cut);
         let start = start.unwrap_or_else(|| crate::interrupt::fail(crate::geometry::damaged()));
         let (way, mut edges) = (Way::new(start, point), Vec::new());
-        self.edges_meeting(way.arc, |strand| strand.element.is_ring(), &mut edges);
+        self.edges_meeting(way.arc, |chain| chain.element.is_ring(), &mut edges);
         (start, way, edges)
     }
 

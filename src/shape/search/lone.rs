@@ -8,8 +8,8 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use crate::memory;
 use crate::shape::bsp::piece::THICKNESS;
+use crate::shape::chain::{EDGES_IN_RUN, Edge, Run};
 use crate::shape::prepared::Shape;
-use crate::shape::strand::{EDGES_IN_RUN, Edge, Run};
 use crate::sphere::{Arc, Box3, Extent, Ray, curve};
 
 /// Among more runs than this, edges are left to the search that copes with combs.
@@ -103,22 +103,22 @@ impl Shape {
             return false;
         };
         if own.get().is_none()
-            && let Some(course) = outline.courses().get(edge.strand.number as usize)
-            && course.edges.contains(&edge.vertex)
-            && course.strand.element.is_chain()
+            && let Some(chain) = outline.chains().get(edge.chain.number as usize)
+            && chain.edges.contains(&edge.vertex)
+            && chain.id.element.has_edges()
         {
-            let first = edge.vertex - (edge.vertex - course.edges.start) % EDGES_IN_RUN as u32;
-            let end = course.edges.end.min(first + EDGES_IN_RUN as u32);
+            let first = edge.vertex - (edge.vertex - chain.edges.start) % EDGES_IN_RUN as u32;
+            let end = chain.edges.end.min(first + EDGES_IN_RUN as u32);
             let rays = &outline.rays()[first as usize..=end as usize];
             // Unless vertices repeat, the outline has this very run, and its box.
             let listed = outline
-                .listings_of(course)
-                .get((first - course.edges.start) as usize / EDGES_IN_RUN);
+                .listings_of(chain)
+                .get((first - chain.edges.start) as usize / EDGES_IN_RUN);
             let listed = listed
                 .filter(|own| own.first == first && own.vertices() == rays.len())
                 .map(|own| own.bounds);
             let bits = self
-                .lone_edges_of(Run::new(edge.strand, first, rays), listed)
+                .lone_edges_of(Run::new(edge.chain, first, rays), listed)
                 .unwrap_or(0);
             (first..end).for_each(|vertex| {
                 known[vertex as usize].set(Some(bits >> (vertex - first) & 1 == 1))
@@ -157,9 +157,7 @@ impl Shape {
                 steps &= steps - 1;
                 // The bits of this edge and of the two beside it, where they are in the run.
                 let neighbours = match (run.first + step as u32 + 1).checked_sub(own.first) {
-                    Some(place)
-                        if run.strand == own.strand && place as usize <= EDGES_IN_RUN + 1 =>
-                    {
+                    Some(place) if run.chain == own.chain && place as usize <= EDGES_IN_RUN + 1 => {
                         0b111 << place >> 2
                     }
                     _ => 0,
@@ -187,7 +185,7 @@ impl Shape {
     fn leading_on(&self, run: Run) -> Option<u16> {
         let outline = self.outline();
         let (edges, rays) = (
-            &outline.courses().get(run.strand.number as usize)?.edges,
+            &outline.chains().get(run.chain.number as usize)?.edges,
             outline.rays(),
         );
         let goes_on = |vertex: u32| {
@@ -202,14 +200,14 @@ impl Shape {
         Some(corners & corners >> 1)
     }
 
-    /// The four vertices of an edge and its neighbours, unless it is first or last in its strand.
-    /// Only the edge's number and strand are looked at.
+    /// The four vertices of an edge and its neighbours, unless it is first or last in its chain.
+    /// Only the edge's number and chain are looked at.
     #[inline]
     pub(crate) fn with_neighbours(&self, edge: Edge) -> Option<[Ray; 4]> {
         let outline = self.outline();
-        let course = outline.courses().get(edge.strand.number as usize)?;
-        let has_both = course.edges.start < edge.vertex && edge.vertex + 1 < course.edges.end;
-        (course.strand.element.is_chain() && has_both)
+        let chain = outline.chains().get(edge.chain.number as usize)?;
+        let has_both = chain.edges.start < edge.vertex && edge.vertex + 1 < chain.edges.end;
+        (chain.id.element.has_edges() && has_both)
             .then(|| from_fn(|step| outline.rays()[edge.vertex as usize - 1 + step]))
     }
 }

@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 use super::runs::Runs;
 use crate::interrupt;
 use crate::shape::bsp::tree::{self, Content};
-use crate::shape::outline::{Course, Outline};
+use crate::shape::chain::{ChainId, Run};
+use crate::shape::outline::{Chain, Outline};
 use crate::shape::prepared::Shape;
-use crate::shape::strand::{Run, Strand};
 use crate::sphere::{Box3, Circle, Fence, Vec3};
 
 /// The whole shape, a node of its tree or a run, for searches that choose their own order. An edge may come
@@ -77,13 +77,13 @@ impl Shape {
         children
     }
 
-    /// The chord from the unit vector `point` to the nearest `wanted` strand, or `limit` if less.
+    /// The chord from the unit vector `point` to the nearest `wanted` chain, or `limit` if less.
     /// It may stop at any chord below `enough`.
     pub fn chord_to_edges(
         &self,
         point: Vec3,
         [enough, limit]: [f64; 2],
-        wanted: &impl Fn(&Strand) -> bool,
+        wanted: &impl Fn(&ChainId) -> bool,
     ) -> f64 {
         self.chord_under(Node::default(), point, [enough, limit], wanted)
     }
@@ -93,10 +93,10 @@ impl Shape {
         node: Node,
         point: Vec3,
         [enough, mut limit]: [f64; 2],
-        wanted: &impl Fn(&Strand) -> bool,
+        wanted: &impl Fn(&ChainId) -> bool,
     ) -> f64 {
         if let Level::Run(runs, at) = node.0 {
-            return match wanted(&runs.strand(at)) {
+            return match wanted(&runs.chain(at)) {
                 true => chord_to_run(runs.get(at), point, limit),
                 false => limit,
             };
@@ -112,9 +112,9 @@ impl Shape {
 }
 
 impl Outline {
-    /// The chord from the unit vector `point` to one strand's nearest edge.
-    pub fn chord_to(&self, course: &Course, point: Vec3) -> f64 {
-        let listings = self.listings_of(course);
+    /// The chord from the unit vector `point` to one chain's nearest edge.
+    pub fn chord_to(&self, chain: &Chain, point: Vec3) -> f64 {
+        let listings = self.listings_of(chain);
         let starts = listings
             .iter()
             .map(|listing| (self.run(listing).rays[0].unit() - point).norm_squared());

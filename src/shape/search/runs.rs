@@ -9,8 +9,8 @@ use crate::geometry::damaged;
 use crate::interrupt;
 use crate::shape::bsp::boxes::Boxes;
 use crate::shape::bsp::leaf::Leaf;
+use crate::shape::chain::{ChainId, EDGES_IN_RUN, Element, Listing, Run};
 use crate::shape::prepared::Shape;
-use crate::shape::strand::{EDGES_IN_RUN, Element, Listing, Run, Strand};
 use crate::sphere::{Box3, Ray};
 
 /// Each is known by its place among them, and its vertices are read only by [`Self::get`].
@@ -57,15 +57,15 @@ impl<'a> Runs<'a> {
     pub fn element(self, at: usize) -> Element {
         match self.holder {
             Holder::Leaf(leaf) => leaf.element(at),
-            Holder::Outline(listings) => listings[at].strand.element,
+            Holder::Outline(listings) => listings[at].chain.element,
         }
     }
 
     #[inline(always)]
-    pub fn strand(self, at: usize) -> Strand {
+    pub fn chain(self, at: usize) -> ChainId {
         match self.holder {
-            Holder::Leaf(leaf) => leaf.strand(at),
-            Holder::Outline(listings) => listings[at].strand,
+            Holder::Leaf(leaf) => leaf.chain(at),
+            Holder::Outline(listings) => listings[at].chain,
         }
     }
 
@@ -99,7 +99,7 @@ impl<'a> Runs<'a> {
         };
         Run {
             stored: self.shape.has_degrees().then_some((leaf, at)),
-            ..Run::new(leaf.strand(at), first, rays)
+            ..Run::new(leaf.chain(at), first, rays)
         }
     }
 
@@ -113,7 +113,7 @@ impl<'a> Runs<'a> {
                 if self.shape.outline.get().is_none() && leaf.is_read_in_passing() =>
             {
                 rays = leaf.fresh_rays(at);
-                Run::new(leaf.strand(at), leaf.first(at), &rays)
+                Run::new(leaf.chain(at), leaf.first(at), &rays)
             }
             _ => self.get(at),
         })

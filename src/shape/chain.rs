@@ -1,4 +1,4 @@
-//! The parts of a shape as searches hand them out: strands, their runs, and single edges.
+//! The parts of a shape as searches hand them out: chains, their runs, and single edges.
 
 use super::bsp::leaf::Leaf;
 use crate::sphere::{Arc, Box3, Fence, LonLat, Ray};
@@ -32,27 +32,27 @@ impl Element {
 
     /// Whether each edge leads to the next. The others' "edges" are single points.
     #[inline]
-    pub fn is_chain(self) -> bool {
+    pub fn has_edges(self) -> bool {
         matches!(self, Self::Shell | Self::Hole | Self::Line)
     }
 }
 
-/// A ring, a line or a set of points. A shell's holes are the strands that follow it.
+/// Names a ring, a line or a set of points. A shell's holes are the chains that follow it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Strand {
+pub struct ChainId {
     pub number: u32,
-    /// For a hole, the number of its shell. For any other strand, its own.
+    /// For a hole, the number of its shell. For any other chain, its own.
     pub shell: u32,
     pub element: Element,
 }
 
-impl Strand {
+impl ChainId {
     #[inline]
     pub fn is_hole_of(&self, shell: u32) -> bool {
         self.element == Element::Hole && self.shell == shell
     }
 
-    /// Whether this strand can change what an edge of that kind is to their common shape. Other
+    /// Whether this chain can change what an edge of that kind is to their common shape. Other
     /// lines and points cannot.
     #[inline]
     pub(crate) fn matters_to(&self, element: Element) -> bool {
@@ -64,14 +64,14 @@ impl Strand {
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     pub vertex: u32,
-    pub strand: Strand,
+    pub chain: ChainId,
     pub arc: Arc,
 }
 
-/// A few consecutive edges of one strand.
+/// A few consecutive edges of one chain.
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
-    pub strand: Strand,
+    pub chain: ChainId,
     pub first: u32,
     /// A single point has one, and a chain one more than it has edges.
     pub rays: &'a [Ray],
@@ -81,9 +81,9 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     #[inline]
-    pub(super) fn new(strand: Strand, first: u32, rays: &'a [Ray]) -> Self {
+    pub(super) fn new(chain: ChainId, first: u32, rays: &'a [Ray]) -> Self {
         Self {
-            strand,
+            chain,
             first,
             rays,
             stored: None,
@@ -114,7 +114,7 @@ impl<'a> Run<'a> {
         let step = usize::from(self.rays.len() > 1);
         (0..self.rays.len() - step).map(move |at| Edge {
             vertex: self.first + at as u32,
-            strand: self.strand,
+            chain: self.chain,
             arc: Arc::new(self.rays[at], self.rays[at + step]),
         })
     }
@@ -125,7 +125,7 @@ impl<'a> Run<'a> {
 pub struct Listing {
     /// Holds the run's convex hull. For a shared edge, only the part that is in this cell.
     pub bounds: Box3,
-    pub strand: Strand,
+    pub chain: ChainId,
     pub first: u32,
     /// How many of the value's vertices come before its own, which follow each other there.
     pub position: u32,
@@ -137,6 +137,6 @@ pub struct Listing {
 impl Listing {
     #[inline]
     pub fn vertices(&self) -> usize {
-        usize::from(self.edges) + usize::from(self.strand.element.is_chain())
+        usize::from(self.edges) + usize::from(self.chain.element.has_edges())
     }
 }
