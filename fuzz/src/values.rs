@@ -48,7 +48,7 @@ pub fn geojson(bytes: &[u8]) {
         feature
             .geometry
             .into_iter()
-            .for_each(|value| check(Ok(value)));
+            .for_each(|parsed| check(Ok(parsed.value)));
         Ok(())
     });
     outcome.unwrap_or_else(|error| check(Err(error)));
