@@ -6,12 +6,24 @@
 
 use pgrx::pg_sys::{self, IndexClause, IndexPath, NodeTag, Path, PlannerInfo, RestrictInfo};
 
+use super::clause::{Clause, Question};
 use super::support::box_condition;
 use crate::pg::index::shape_key;
 use crate::pg::nodes::{allocate, list_of, members};
+use crate::query::Condition;
+use crate::relate::Relation;
 
 /// How many rows' boxes may meet each outer row's, on average.
-const FEW_NEIGHBOURS: f64 = 32.0;
+pub const FEW_NEIGHBOURS: f64 = 32.0;
+
+/// Whether pruning can rule rows out for this clause, but accept none.
+pub fn is_only_refuted(clause: &Clause) -> bool {
+    use Relation::{Crosses, Overlaps, Touches};
+    matches!(
+        clause.question,
+        Question::Fixed(Condition::Relation(Touches | Overlaps | Crosses))
+    )
+}
 
 /// A changed copy of `path`, if it is such a scan. A bitmap path may share the original.
 ///

@@ -1,13 +1,18 @@
-//! What a spool costs, in calls of a simple operator.
+//! What a spool costs, in calls of a simple operator. They are fitted as the index's are.
 
 use pgrx::pg_sys::{self, Cost, JoinType, NodeTag, Path, PlannerInfo, RestrictInfo};
 
 use super::super::clause::Clause;
+use super::super::cost::UNDECIDED_ROWS;
 
 /// Copying a row, and packing its box.
 const BUILD_ROW: f64 = 20.0;
 /// Starting a search, and going down to a leaf.
-const PROBE: f64 = 50.0;
+const PROBE: f64 = 90.0;
+/// Comparing a row that its box leaves undecided.
+const UNDECIDED_ROW: f64 = 50.0;
+/// Sorting a row for the file.
+const SPILL_ROW: f64 = 10.0;
 /// Finding a row that matches.
 const MATCH: f64 = 4.0;
 /// What a record takes beside its values.
@@ -44,7 +49,7 @@ impl SpoolCosts {
                 pg_sys::cost_qual_eval_node(&mut cost, expression, root);
                 cost
             };
-            let rows = child.rows * share_of_pairs(root, info, outer, child);
+            let rows = child.rows * share_of_pairs(root, info, [outer.parent, child.parent]);
             let operand = cost_of(clause.arguments[1 - inner]);
             if outer.rows <= 1.0 {
                 let arguments = clause.arguments.iter().map(|&own| cost_of(own).per_tuple);
@@ -58,19 +63,23 @@ impl SpoolCosts {
                 };
             }
             let bytes = child.rows * (f64::from((*child.pathtarget).width) + RECORD_BYTES);
-            let pages = match bytes > f64::from(pg_sys::work_mem) * 1024.0 {
-                true => bytes / f64::from(pg_sys::BLCKSZ),
+            let page = pg_sys::seq_page_cost + pg_sys::random_page_cost;
+            let spilling = match bytes > f64::from(pg_sys::work_mem) * 1024.0 {
+                true => {
+                    child.rows * SPILL_ROW * operator + bytes / f64::from(pg_sys::BLCKSZ) * page
+                }
                 false => 0.0,
             };
+            let comparing = rows * MATCH + rows.min(UNDECIDED_ROWS) * UNDECIDED_ROW;
             let probe_startup = operand.per_tuple + PROBE * operator;
             Self {
                 rows: pg_sys::clamp_row_est(rows),
                 build: operand.startup
                     + child.total_cost
                     + child.rows * BUILD_ROW * operator
-                    + 2.0 * pages * pg_sys::seq_page_cost,
+                    + spilling,
                 probe_startup,
-                probe_total: probe_startup + rows * MATCH * operator,
+                probe_total: probe_startup + comparing * operator,
                 expects_one_row: false,
             }
         }
@@ -78,15 +87,17 @@ impl SpoolCosts {
 }
 
 /// The clause's selectivity as that of an inner join, whatever the join is.
-unsafe fn share_of_pairs(
+///
+/// # Safety
+/// All must be the planner's.
+pub unsafe fn share_of_pairs(
     root: *mut PlannerInfo,
     info: *mut RestrictInfo,
-    outer: &Path,
-    child: &Path,
+    sides: [*mut pg_sys::RelOptInfo; 2],
 ) -> f64 {
     // SAFETY: the caller passes the planner's live structures.
     unsafe {
-        let (left, right) = ((*outer.parent).relids, (*child.parent).relids);
+        let [left, right] = sides.map(|side| (*side).relids);
         let mut join = pg_sys::SpecialJoinInfo {
             type_: NodeTag::T_SpecialJoinInfo,
             min_lefthand: left,

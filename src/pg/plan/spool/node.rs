@@ -5,6 +5,7 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{CustomScanState, Datum, ExprState, Node, NodeTag, TupleTableSlot};
 use pgrx::{PgBox, PgMemoryContexts, pg_guard, pg_sys};
 
+use super::super::clause::Question;
 use super::super::custom::{Methods, begin_child};
 use super::join::{Inner, Spool, Usage};
 use super::path::clause_of;
@@ -15,6 +16,7 @@ use crate::error::Result;
 use crate::pg::errors::{OrRaise, foreign, guard};
 use crate::pg::nodes::{members, tag};
 use crate::pg::version;
+use crate::query::Condition;
 
 pub static PLAN_METHODS: Methods<pg_sys::CustomScanMethods> = Methods(pg_sys::CustomScanMethods {
     CustomName: NAME.as_ptr(),
@@ -117,9 +119,18 @@ unsafe extern "C-unwind" fn begin(
                 let is_outer = column(position).is_none();
                 is_outer.then(|| pg_sys::ExecInitExpr(argument.cast(), node.cast()))
             };
+            let mut flags_of_plan = members::<pg_sys::Const>(plan.custom_private);
+            let [expects_one_row, is_loose] = [(); 2].map(|()| {
+                flags_of_plan
+                    .next()
+                    .is_some_and(|flag| (*flag).constvalue.value() != 0)
+            });
             let state = State {
                 split: Split {
-                    question: clause.question,
+                    question: match is_loose {
+                        true => Question::Fixed(Condition::BoxesOverlap),
+                        false => clause.question,
+                    },
                     inner,
                     has_inner_distance: column(2).is_some(),
                 },
@@ -130,8 +141,7 @@ unsafe extern "C-unwind" fn begin(
                     distance: column(2),
                     is_used: false,
                 },
-                expects_one_row: members::<pg_sys::Const>(plan.custom_private)
-                    .any(|flag| (*flag).constvalue.value() != 0),
+                expects_one_row,
                 has_passed: false,
                 spool: None,
                 probe: Probe::default(),

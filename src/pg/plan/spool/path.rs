@@ -12,7 +12,8 @@ use pgrx::{PgBox, pg_guard, pg_sys};
 use super::super::clause::{Clause, Question};
 
 use super::super::custom::Methods;
-use super::cost::SpoolCosts;
+use super::super::filters_first::{FEW_NEIGHBOURS, is_only_refuted};
+use super::cost::{SpoolCosts, share_of_pairs};
 use super::{NAME, node};
 use crate::pg::errors::{foreign, guard};
 use crate::pg::nodes::{allocate, list_of, members, tag};
@@ -73,6 +74,8 @@ struct Offer {
     clause: Clause,
     /// Which of the first two arguments is the inner shape.
     inner: usize,
+    /// Whether the spool compares only boxes, and leaves the clause to the join.
+    is_loose: bool,
     /// The clauses that are left to the join.
     others: *mut List,
     /// The columns that the join reads.
@@ -131,7 +134,9 @@ impl Join {
                 return None;
             }
             let inner_arguments = self.inner_arguments(&clause)?;
-            let others = list_of(members((*self.extra).restrictlist).filter(|&own| own != info));
+            let is_loose = self.lets_filters_go_first(info, &clause);
+            let all = members((*self.extra).restrictlist);
+            let others = list_of(all.filter(|&own| is_loose || own != info));
             let output = self.columns_read(others);
             let input = pg_sys::copy_pathtarget(output);
             for &position in &inner_arguments {
@@ -145,6 +150,7 @@ impl Join {
                 info,
                 inner: inner_arguments[0],
                 clause,
+                is_loose,
                 others,
                 output: pg_sys::set_pathtarget_cost_width(self.root, output),
                 input: pg_sys::set_pathtarget_cost_width(self.root, input),
@@ -165,6 +171,21 @@ impl Join {
             !(is_outer_join && is_pushed_down)
                 && (own.leakproof || all.all(|other| (*other).security_level >= own.security_level))
                 && !pg_sys::contain_volatile_functions(own.clause.cast())
+        }
+    }
+
+    /// The rule of [`super::super::filters_first`], for arguments that cost nothing to get again.
+    unsafe fn lets_filters_go_first(self, info: *mut RestrictInfo, clause: &Clause) -> bool {
+        // SAFETY: see the type.
+        unsafe {
+            let share = || share_of_pairs(self.root, info, [self.outer, self.inner]);
+            is_only_refuted(clause)
+                && members((*self.extra).restrictlist).any(|own| own != info)
+                && clause
+                    .arguments
+                    .iter()
+                    .all(|&own| tag(own) == NodeTag::T_Var)
+                && share() * (*self.inner).rows <= FEW_NEIGHBOURS
         }
     }
 
@@ -250,11 +271,12 @@ impl Join {
                 ..Default::default()
             };
             version::inherit_disabling(&mut path, &*child);
-            let flag = pg_sys::makeBoolConst(costs.expects_one_row, false);
+            let [one_row, loose] = [costs.expects_one_row, offer.is_loose]
+                .map(|flag| pg_sys::makeBoolConst(flag, false));
             let spool: *mut Path = allocate(&[pg_sys::CustomPath {
                 path,
                 custom_paths: list_of([child]),
-                custom_private: list_of([(*offer.info).clause.cast(), flag]),
+                custom_private: list_of([(*offer.info).clause.cast(), one_row, loose]),
                 methods: &PATH_METHODS.0,
                 ..Default::default()
             }])
