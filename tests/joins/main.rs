@@ -6,6 +6,7 @@ mod support;
 mod choice;
 mod generator;
 mod lifetime;
+mod manual;
 mod privileges;
 mod random_joins;
 mod resources;
