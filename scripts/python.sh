@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Runs Python with the packages that the client tests and their linters need.
+# Runs Python with the packages that the client tests and their linters need, or with those of
+# the file ATOLL_REQUIREMENTS.
 source "$(dirname "$0")/lib.sh"
-requirements=tests/workflow/clients/requirements.txt
-environment=$work/python-$({ python3 --version || :; cat $requirements; } 2>&1 | cksum | cut -d' ' -f1)
+requirements=${ATOLL_REQUIREMENTS:-tests/workflow/clients/requirements.txt}
+environment=$work/python-$({ python3 --version || :; cat "$requirements"; } 2>&1 | cksum | cut -d' ' -f1)
 
 make_own_folder "$work"
 (
@@ -12,7 +13,7 @@ make_own_folder "$work"
     python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
     say "installing the Python packages of $requirements into $environment"
     python3 -m venv --clear "$environment"
-    "$environment/bin/python" -m pip install -q -r $requirements >&2
+    "$environment/bin/python" -m pip install -q -r "$requirements" >&2
     touch "$environment/complete"
   fi
 ) 9>"$work/python.lock"

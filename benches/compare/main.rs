@@ -11,6 +11,7 @@ mod chart;
 mod check;
 mod cluster;
 mod data;
+mod joins;
 mod options;
 mod production;
 mod race;
@@ -44,8 +45,16 @@ fn main() -> ExitCode {
     ExitCode::SUCCESS
 }
 
+/// These have tables and a report of their own.
+fn is_join(number: &u32) -> bool {
+    joins::WORKLOADS.contains(number)
+}
+
 fn load(cluster: &Cluster) {
     workloads::load(cluster);
+    if cluster.options.workloads.iter().any(is_join) {
+        joins::load(cluster);
+    }
     if cluster.options.studies.contains(&"others") {
         studies::others::cases()
             .iter()
@@ -60,8 +69,11 @@ fn run(cluster: &Cluster) -> ExitCode {
         study(cluster, &mut report);
         faults.extend(report.finish());
     };
-    if !cluster.options.workloads.is_empty() {
+    if !cluster.options.workloads.iter().all(is_join) {
         publish("workloads", &workloads::run);
+    }
+    if cluster.options.workloads.iter().any(is_join) {
+        publish("joins", &joins::run);
     }
     for &name in &cluster.options.studies {
         publish(name, &|cluster, report| studies::run(name, cluster, report));

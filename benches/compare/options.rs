@@ -18,7 +18,7 @@ Studies:
   --alone           leave out PostGIS
   --systems A,B     run only these beside atoll: off, geography, geometry, subdivided, or none
   --no-sum          time count(*) only
-  --scale X         use X times 5 million fixes (default 1)
+  --scale X         use X times 5 million fixes, and 600,000 trips in 28 to 30 (default 1)
   --seconds X       repeat each measurement for about this long (default 1)
   --timeout X       stop a peer after X seconds, or once it proves its target (default 15)
   --set NAME=VALUE  a server setting, for every system
@@ -123,6 +123,10 @@ impl Options {
         options.workloads.sort_unstable();
         options.workloads.dedup();
         Ok(options)
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.fixes as f64 / FIXES
     }
 
     pub fn includes(&self, system: System) -> bool {

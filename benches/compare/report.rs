@@ -35,6 +35,10 @@ impl Report {
         }
     }
 
+    pub fn remark(&mut self, remark: &str) {
+        writeln!(self.text, "\n{remark}").unwrap();
+    }
+
     pub fn note(&mut self, note: String) {
         self.notes.push(note);
     }
