@@ -106,6 +106,7 @@ struct Node {
     areas: Owners,
     /// Whether a line or an area of the result holds it.
     is_held: bool,
+    /// Whether its areas are known.
     is_visited: bool,
     /// The operands that have an edge or a point there.
     edges: Owners,
@@ -135,10 +136,21 @@ impl<'a> Graph<'a> {
             }
         }
         let keeps = [0, 1, 2, 3].map(|owners| operation.keeps([owners & 1 != 0, owners & 2 != 0]));
-        let (tour, mut at) = (Tour::new(mesh), Surroundings::of_anchor(mesh, fill));
+        // Without rings, every place is outside every area.
+        let has_rings = mesh.has_rings();
+        let tour = if has_rings {
+            Tour::new(mesh)
+        } else {
+            Tour::default()
+        };
+        let mut at = Surroundings::of_anchor(mesh, fill);
         let is_anchor_kept = keeps[usize::from(at.areas())];
         let mut lefts = memory::filled(0, 2 * mesh.edges.len());
-        let mut nodes = memory::filled(Node::default(), mesh.rays.len());
+        let node = Node {
+            is_visited: !has_rings,
+            ..Node::default()
+        };
+        let mut nodes = memory::filled(node, mesh.rays.len());
         tour.walk(|step| {
             let node = match step {
                 Step::Pass(half) => return at.cross(half, &repeats),

@@ -106,7 +106,9 @@ impl<'a> Mesh<'a> {
                 Surface::Map => mesh.add(number, vertices.iter().map(|at| surface.ray(at))),
             }
         }
-        mesh.drop_anchor();
+        if mesh.has_rings() {
+            mesh.drop_anchor();
+        }
         mesh.halve_long_edges();
         if *within != Box3::WHOLE {
             mesh.want_only(within);
@@ -175,6 +177,13 @@ impl<'a> Mesh<'a> {
             let slot = self.slot_of(self.rays[node]);
             self.slots[slot] = node as u32;
         }
+    }
+
+    pub fn has_rings(&self) -> bool {
+        self.sketch
+            .threads
+            .iter()
+            .any(|thread| thread.role.is_ring())
     }
 
     fn drop_anchor(&mut self) {

@@ -36,10 +36,14 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// Not of unit length, and zero for a point.
+    /// Not of unit length. A point has that of some great circle through it.
     #[inline]
     fn normal(&self) -> Vec3 {
-        self.ends[0].cross(self.ends[1] - self.ends[0])
+        let way = self.ends[1] - self.ends[0];
+        self.ends[0].cross(match way == Vec3::default() {
+            true => Vec3::new(0.36, 0.48, 0.8),
+            false => way,
+        })
     }
 
     #[inline]
@@ -67,7 +71,7 @@ pub fn visit_near_pairs<B>(
     visit: &mut impl FnMut(u32, u32) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     let margin = radius + SLACK;
-    let mut cells = vec![Cell::new(pieces)];
+    let mut cells = vec![Cell::new(pieces, ALL_TAGS)];
     while let Some(mut cell) = cells.pop() {
         let is_leaf = cell.pieces.len() <= LEAF || cell.rare <= FEW || cell.waste > MOST_WASTE;
         match (!is_leaf).then(|| cell.choose_cut(margin)).flatten() {
@@ -103,6 +107,8 @@ impl Cut {
 
 struct Cell {
     pieces: Vec<Piece>,
+    /// The tags that some piece lacks.
+    lacking: u8,
     /// The tag that the fewest pieces have, and how many do. Every pair needs one of those.
     tag: u8,
     rare: usize,
@@ -110,16 +116,19 @@ struct Cell {
 }
 
 impl Cell {
-    fn new(pieces: Vec<Piece>) -> Self {
-        let mut counts = [0; 3];
-        for piece in &pieces {
-            for (bit, count) in counts.iter_mut().enumerate() {
-                *count += usize::from(piece.tags >> bit & 1);
-            }
-        }
+    /// Every piece has the tags that are not `lacking`.
+    fn new(pieces: Vec<Piece>, lacking: u8) -> Self {
+        let counts = [1, 2, 4].map(|tag| match lacking & tag {
+            0 => pieces.len(),
+            _ => pieces.iter().filter(|piece| piece.tags & tag != 0).count(),
+        });
+        let lacking = (0..3)
+            .map(|bit| u8::from(counts[bit] < pieces.len()) << bit)
+            .sum();
         let bit = (0..3).min_by_key(|&bit| counts[bit]).unwrap_or_default();
         Self {
             pieces,
+            lacking,
             tag: 1 << bit,
             rare: counts[bit],
             waste: 1.0,
@@ -184,8 +193,17 @@ impl Cell {
         let (mut below, mut kept) = (memory::with_capacity(above.len() * 3 / 4), 0);
         for at in 0..above.len() {
             interrupt::check_at(at);
+            let heights = above[at].heights(cut.normal);
+            if is_aside(heights, margin) {
+                if heights[0] > 0.0 {
+                    above.copy_within(at..=at, kept);
+                    kept += 1;
+                } else {
+                    memory::push(&mut below, above[at]);
+                }
+                continue;
+            }
             let piece = above[at];
-            let heights = piece.heights(cut.normal);
             let [is_above, is_below] = cut.sides(&piece, heights, margin);
             if is_below {
                 memory::push(&mut below, piece.above([-heights[0], -heights[1]], -margin));
@@ -196,7 +214,7 @@ impl Cell {
             }
         }
         above.truncate(kept);
-        let mut halves = [Self::new(below), Self::new(above)];
+        let mut halves = [below, above].map(|pieces| Self::new(pieces, self.lacking));
         // A cut that gains nothing counts as a loss, so that such cuts come to an end.
         let waste = 1.1 * self.waste * (halves[0].pairs() + halves[1].pairs()) / pairs;
         halves

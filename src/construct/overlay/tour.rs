@@ -15,7 +15,7 @@ use crate::{interrupt, memory};
 
 #[derive(Clone, Copy)]
 pub enum Step {
-    /// From the right of an edge to its left, on the way to a node. These come in no order.
+    /// From the right of a ring's edge to its left, on the way to a node. These come in no order.
     Pass(Half),
     /// The walk has come to this node.
     Arrive(u32),
@@ -29,6 +29,7 @@ struct Component {
     turns: Range<usize>,
 }
 
+#[derive(Default)]
 pub struct Tour {
     /// The edges that leave each node, anticlockwise, and where those of each node start.
     spokes: Vec<Half>,
@@ -172,7 +173,15 @@ impl Tour {
             }
         };
         let mut pieces = mesh.pieces();
-        pieces.iter_mut().for_each(|piece| piece.tags = 1);
+        let mut is_of_ring = memory::filled(false, mesh.edges.len());
+        for (edge, &first) in mesh.edges.iter().zip(&mesh.firsts) {
+            is_of_ring[first as usize] |= mesh.sketch.threads[edge.thread as usize].role.is_ring();
+        }
+        // Only a way with a ring's edge makes a pair.
+        pieces.retain_mut(|piece| {
+            piece.tags = 1;
+            is_of_ring[piece.edge as usize]
+        });
         let count = mesh.edges.len() as u32;
         memory::reserve(&mut pieces, ways.len());
         pieces.extend((count..).zip(&ways).map(|(edge, (_, way))| Piece {

@@ -37,7 +37,9 @@ fn write_number(out: &mut Vec<u8>, number: f64, places: i32) {
     if size == 0.0 || !size.is_finite() {
         return out.push(b'0');
     }
-    if write_by_scaling(out, number, places) {
+    // Most coordinates were read from few decimals, which are then their shortest digits.
+    let has_few_decimals = places > 9 && (size * 1e9 + 0.5) as u64 as f64 / 1e9 == size;
+    if write_by_scaling(out, number, if has_few_decimals { 9 } else { places }) {
         return;
     }
     let mut decimal = Decimal::shortest(size);
