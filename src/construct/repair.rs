@@ -7,7 +7,9 @@ use super::sketch::Sketch;
 use crate::error::Result;
 use crate::geometry::builder::invalid;
 use crate::geometry::side::unit_edges;
-use crate::geometry::{Builder, Geometry, Kind, Part, Path, Role, Srid, Value, hemisphere};
+use crate::geometry::{
+    Builder, Geometry, Kind, Part, Path, Role, Srid, Value, compose, hemisphere,
+};
 use crate::interrupt;
 use crate::relate::{self, Relation, first_flaw};
 use crate::sphere::reference::winding_to_reference;
@@ -79,7 +81,11 @@ impl Repair {
         {
             sketch = dissolve(sketch)?;
         }
-        sketch.to_value(srid, part.kind())
+        let repaired = sketch.to_value(srid, part.kind())?;
+        match part.kind().is_collection() {
+            true => compose::multi(&repaired.view()),
+            false => Ok(repaired),
+        }
     }
 
     fn add_point_or_line(self, sketch: &mut Sketch, path: Path) {
