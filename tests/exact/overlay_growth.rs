@@ -89,6 +89,13 @@ fn stretches_of_one_road_are_united_by_halves() {
     };
     let metres = length(&near_linear(200, stretches, union));
     assert!((221_000.0..222_400.0).contains(&metres), "{metres}");
+    let shuttle = |count| {
+        let mut random = Rng::with_seed(2);
+        let turns = (0..count).map(|_| LonLat::new(10.0, 2.0 * random.f64()));
+        format!("LINESTRING{}", path_text(turns))
+    };
+    let metres = length(&near_linear(200, shuttle, union));
+    assert!((221_000.0..222_400.0).contains(&metres), "{metres}");
 }
 
 #[test]

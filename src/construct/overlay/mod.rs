@@ -214,7 +214,12 @@ fn resolve(
     within: &Box3,
     lines: Option<u8>,
 ) -> Result<Sketch> {
-    let mut avoid = Vec::from_iter(lines.map(Tangle::Lines).into_iter().chain([Tangle::Parts]));
+    let mut avoid = Vec::from_iter(
+        lines
+            .map(Tangle::Lines)
+            .into_iter()
+            .chain([Tangle::Polygons, Tangle::Retraces]),
+    );
     let mut loose = None;
     loop {
         let mut mesh = Mesh::new(&sketch, Surface::Globe, within);
@@ -232,6 +237,9 @@ fn resolve(
         };
         drop(mesh);
         avoid.retain(|&other| other != tangle);
+        if tangle == Tangle::Retraces && loose.is_none() {
+            sketch = with_short_lines(&sketch);
+        }
         if let Tangle::Lines(owner) = tangle {
             loose = Some(owner);
         } else if sketch.threads.iter().all(|thread| thread.owner == 0)
@@ -255,6 +263,34 @@ fn resolve(
             }
         }
     }
+}
+
+/// So that a line which runs along itself can be dissolved by halves.
+fn with_short_lines(sketch: &Sketch) -> Sketch {
+    const EDGES: usize = 16;
+    let mut short = Sketch::default();
+    for thread in &sketch.threads {
+        let (end, step) = (
+            thread.vertices.end,
+            if thread.role.is_ring() {
+                thread.vertices.len()
+            } else {
+                EDGES
+            },
+        );
+        for first in (thread.vertices.start..end - 1).step_by(step) {
+            let vertices = first..end.min(first + step + 1);
+            short.add_threads(
+                sketch,
+                [&Thread {
+                    vertices,
+                    ..*thread
+                }],
+                thread.owner,
+            );
+        }
+    }
+    short
 }
 
 /// The polygons that a sketch of rings fills.
@@ -285,7 +321,12 @@ pub(super) fn dissolve_on_map<V>(
     vertex: impl Fn(LonLat, usize) -> V,
 ) -> Result<Option<Vec<Vec<Vec<V>>>>> {
     let mut mesh = Mesh::new(rings, Surface::Map, &Box3::WHOLE);
-    if snap(&mut mesh, may_give_up.then_some(Tangle::Parts).as_slice())?.is_some() {
+    if snap(
+        &mut mesh,
+        may_give_up.then_some(Tangle::Polygons).as_slice(),
+    )?
+    .is_some()
+    {
         return Ok(None);
     }
     let polygons = Graph::new(&mesh, Fill::EvenOdd, Operation::Union).polygons();

@@ -26,8 +26,10 @@ const TOUCHES_IN_CROSSING: usize = 8;
 /// Where edges meet so often that the caller has a quicker way.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tangle {
-    /// An operand's polygons cross each other, or its parts run along each other.
-    Parts,
+    /// An operand's polygons cross or run along each other.
+    Polygons,
+    /// An operand's lines run along each other or themselves.
+    Retraces,
     /// This operand's lines cross each other or themselves.
     Lines(u8),
     /// Anything crosses.
@@ -147,11 +149,12 @@ impl Round<'_, '_> {
         for (tangle, allowance) in &mut self.allowances {
             let counts = match *tangle {
                 Tangle::Any => true,
-                Tangle::Lines(owner) => [a.owner, b.owner] == [owner; 2],
-                Tangle::Parts => {
-                    a.owner == b.owner
+                _ if a.owner != b.owner => false,
+                Tangle::Lines(owner) => a.owner == owner && touches == TOUCHES_IN_CROSSING,
+                Tangle::Retraces => are_rings == [false; 2] && touches < TOUCHES_IN_CROSSING,
+                Tangle::Polygons => {
+                    are_rings == [true; 2]
                         && self.mesh.shells[numbers[0]] != self.mesh.shells[numbers[1]]
-                        && (are_rings == [true; 2] || touches < TOUCHES_IN_CROSSING)
                 }
             };
             match allowance.checked_sub(usize::from(counts) * touches) {
