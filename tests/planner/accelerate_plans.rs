@@ -117,6 +117,31 @@ fn gist_indexes_that_do_more_than_ours_stay_in_use() {
 }
 
 #[test]
+fn a_gist_bitmap_keeps_its_filter_though_ours_needs_none() {
+    let Some(mut db) = accelerated() else { return };
+    db.run(
+        "CREATE TABLE stops AS TABLE places; CREATE INDEX stops_gist ON stops USING gist (g);
+         CREATE INDEX ON places (id); ANALYZE stops; SET enable_indexscan = off; SET enable_seqscan = off",
+    );
+    for tables in ["places p, stops s", "stops s, places p"] {
+        let query =
+            format!("SELECT count(*) FROM {tables} WHERE ST_DWithin(s.g, p.g, 30000) AND p.id < 4");
+        assert_plan_has(
+            &mut db,
+            &query,
+            &[
+                "Bitmap Index Scan on stops_gist",
+                "Filter: atoll_geography_dwithin",
+            ],
+        );
+        assert_eq!(
+            db.text(&query),
+            db.text(&format!("SET LOCAL atoll.accelerate = off; {query}"))
+        );
+    }
+}
+
+#[test]
 fn an_index_with_a_tenant_before_the_shape_is_used() {
     let Some(mut db) = accelerated() else { return };
     db.run(

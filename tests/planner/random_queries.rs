@@ -50,7 +50,10 @@ fn agree(mut db: Database, storage: Storage) -> String {
         )
     };
     let (schemas, statements) = counts();
-    for _ in 0..schemas {
+    for done in 0..schemas {
+        if support::soak() && done % 5 == 0 {
+            eprintln!("{storage:?}: {} statements agree", done * statements);
+        }
         let schema = Schema::draw(random, storage, has_shards);
         db.run(&schema.plain().script("plain", &reader));
         db.run(&schema.script("drawn", &reader));

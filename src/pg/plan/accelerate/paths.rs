@@ -59,6 +59,11 @@ pub unsafe fn add_paths(
             offer.plan_again();
         }
         members((*rel).pathlist).for_each(|path| leave_order_to_postgis(path));
+        for path in members::<Path>((*rel).pathlist).chain(members((*rel).partial_pathlist)) {
+            if tag(path) == NodeTag::T_BitmapHeapPath {
+                keep_filters((*path.cast::<pg_sys::BitmapHeapPath>()).bitmapqual);
+            }
+        }
     }
 }
 
@@ -273,7 +278,7 @@ impl Offer {
 }
 
 /// The executor measures each row of an ordered GiST scan again, and raises an error if that falls
-/// short of the index's bound. Only PostGIS's own function is sure not to.
+/// short of the index's bound. The bounds are made for PostGIS's own function.
 unsafe fn leave_order_to_postgis(path: *mut Path) {
     // SAFETY: a path's tag says which struct it is, and an index is ordered by operators.
     unsafe {
@@ -283,6 +288,31 @@ unsafe fn leave_order_to_postgis(path: *mut Path) {
                 let opfuncid = pg_sys::get_opcode((*order).opno);
                 allocate(&[OpExpr { opfuncid, ..*order }])
             }));
+        }
+    }
+}
+
+/// A clause that our index answers exactly gets a mark, which spares a bitmap scan its filter. The
+/// planner would heed that for a GiST scan of the same clause too, on either table of a join. So
+/// such a scan gets a copy of the clause that nothing will mark.
+unsafe fn keep_filters(bitmap: *mut Path) {
+    // SAFETY: the caller passes a live path, whose tag says which struct it is.
+    unsafe {
+        if tag(bitmap) == NodeTag::T_BitmapAndPath {
+            members((*bitmap.cast::<pg_sys::BitmapAndPath>()).bitmapquals)
+                .for_each(|part| keep_filters(part));
+        } else if tag(bitmap) == NodeTag::T_IndexPath {
+            for used in members::<pg_sys::IndexClause>((*bitmap.cast::<IndexPath>()).indexclauses) {
+                let clause = *(*used).rinfo;
+                let twin =
+                    as_call(clause.clause.cast()).and_then(|(function, _)| Twin::of_ours(function));
+                if (*used).lossy && twin.is_some() {
+                    (*used).rinfo = allocate(&[RestrictInfo {
+                        parent_ec: null_mut(),
+                        ..clause
+                    }]);
+                }
+            }
         }
     }
 }
