@@ -8,5 +8,8 @@ mod support;
 
 mod catalog;
 mod extremes;
+mod interrupts;
+mod memory;
+mod probe;
 mod sweep;
 mod table;
