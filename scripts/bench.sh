@@ -37,11 +37,14 @@ if [ "${1:-}" = --help ]; then
 fi
 make_own_folder "$work"
 make_own_folder "$ATOLL_BENCH" ATOLL_BENCH
-# The server inherits the lock, so the next run also waits for it to stop.
-exec 9>"$ATOLL_BENCH/lock"
-flock --wait 30 9 || die "another run is using $ATOLL_BENCH"
-# Workloads 31 to 33 make their own rows.
-[[ "$* --" =~ ^(3[1-3](-3[1-3])?\ )+-- ]] || [ -d "$ATOLL_BENCH/sources" ] || fetch_sources
+# The sweep makes its own shapes, on a throwaway server.
+if [ "${1:-}" != sweep ]; then
+  # The server inherits the lock, so the next run also waits for it to stop.
+  exec 9>"$ATOLL_BENCH/lock"
+  flock --wait 30 9 || die "another run is using $ATOLL_BENCH"
+  # Workloads 31 to 33 make their own rows.
+  [[ "$* --" =~ ^(3[1-3](-3[1-3])?\ )+-- ]] || [ -d "$ATOLL_BENCH/sources" ] || fetch_sources
+fi
 if [ "${1:-}" != --cut-test-data ]; then
   [ -z "${QUICK:-}" ] || say "QUICK=1 builds a slow library: these times mean nothing"
   want_postgis

@@ -2,6 +2,7 @@
 //!
 //! `data` reads the sources and `cluster` loads them. A `case` asks each system the same question,
 //! `race` times it, `check` compares the answers, and `report` and `chart` show the result.
+//! `sweep` stands apart: it crosses the table of functions with the kinds of shape.
 
 #[path = "../../tests/support/mod.rs"]
 mod support;
@@ -17,6 +18,7 @@ mod production;
 mod race;
 mod report;
 mod studies;
+mod sweep;
 mod system;
 mod workloads;
 mod writes;
@@ -40,7 +42,7 @@ fn main() -> ExitCode {
         Action::CutTestData => data::test_data::cut(),
         Action::Load => load(&Cluster::start(options)),
         Action::Psql => return Cluster::start(options).psql(),
-        Action::Run => return run(&Cluster::start(options)),
+        Action::Run => return run(options),
     }
     ExitCode::SUCCESS
 }
@@ -62,7 +64,21 @@ fn load(cluster: &Cluster) {
     }
 }
 
-fn run(cluster: &Cluster) -> ExitCode {
+fn run(options: Options) -> ExitCode {
+    let mut faults = Vec::new();
+    if options.sweep {
+        faults = sweep::run(&options);
+    }
+    if !options.workloads.is_empty() || !options.studies.is_empty() {
+        faults.extend(run_on(&Cluster::start(options)));
+    }
+    for fault in &faults {
+        eprintln!("WRONG: {fault}");
+    }
+    ExitCode::from(u8::from(!faults.is_empty()))
+}
+
+fn run_on(cluster: &Cluster) -> Vec<String> {
     let mut faults = Vec::new();
     let mut publish = |name, study: &dyn Fn(&Cluster, &mut Report)| {
         let mut report = Report::new(cluster, name);
@@ -78,8 +94,5 @@ fn run(cluster: &Cluster) -> ExitCode {
     for &name in &cluster.options.studies {
         publish(name, &|cluster, report| studies::run(name, cluster, report));
     }
-    for fault in &faults {
-        eprintln!("WRONG: {fault}");
-    }
-    ExitCode::from(u8::from(!faults.is_empty()))
+    faults
 }

@@ -6,8 +6,10 @@ use crate::system::System;
 
 pub const USAGE: &str = "\
 Usage: make bench [ATOLL_BENCH=folder] ARGS='[WORKLOAD | STUDY]... [OPTION]...'
+       make bench ARGS='sweep [FUNCTION]... [OPTION]...'
 
 Workloads are 1 to 37, or a range such as 1-5. With none named, all run.
+The sweep, which is also workload 25, times each function on each kind of shape. It needs no data.
 Studies:
   others     other countries and centres (subdividing Canada for the peer takes minutes, once)
   grown      an index grown by inserts, beside a fresh one
@@ -20,7 +22,9 @@ Studies:
   --no-sum          time count(*) only
   --scale X         use X times 5 million fixes, and 600,000 trips in 28 to 30 (default 1)
   --seconds X       repeat each measurement for about this long (default 1)
-  --timeout X       stop a peer after X seconds, or once it proves its target (default 15)
+  --timeout X       stop a peer after X seconds, or once it proves its target (default 15);
+                    in the sweep, any statement (default 1)
+  --kind NAME       sweep only the kinds of tests/sweeps/kinds.sql that are named so
   --set NAME=VALUE  a server setting, for every system
   --explain         print each query and its plan
   --reload          first install the extension anew, and drop its tables
@@ -45,6 +49,11 @@ pub struct Options {
     pub action: Action,
     pub workloads: Vec<u32>,
     pub studies: Vec<&'static str>,
+    pub sweep: bool,
+    /// What to sweep. Empty is all.
+    pub functions: Vec<String>,
+    pub kinds: Vec<String>,
+    pub sweep_timeout: f64,
     pub rivals: Vec<System>,
     pub fixes: usize,
     pub seconds: f64,
@@ -59,6 +68,7 @@ pub struct Options {
 }
 
 const WORKLOADS: std::ops::RangeInclusive<u32> = 1..=37;
+const SWEEP: u32 = 25;
 pub const STUDIES: [&str; 4] = ["others", "grown", "pruning", "growth"];
 const FIXES: f64 = 5e6;
 
@@ -68,6 +78,10 @@ impl Options {
             action: Action::Run,
             workloads: Vec::new(),
             studies: Vec::new(),
+            sweep: false,
+            functions: Vec::new(),
+            kinds: Vec::new(),
+            sweep_timeout: 1.0,
             rivals: System::RIVALS.to_vec(),
             fixes: FIXES as usize,
             seconds: 1.0,
@@ -89,7 +103,11 @@ impl Options {
                 "--systems" => options.rivals = rivals(&value()?)?,
                 "--scale" => options.fixes = (positive(&value()?)? * FIXES).max(100.0) as usize,
                 "--seconds" => options.seconds = positive(&value()?)?,
-                "--timeout" => options.timeout = positive(&value()?)?,
+                "--timeout" => {
+                    options.timeout = positive(&value()?)?;
+                    options.sweep_timeout = options.timeout;
+                }
+                "--kind" => options.kinds.push(value()?),
                 "--set" => {
                     let setting = value()?;
                     let (name, value) = setting.split_once('=').ok_or("--set needs NAME=VALUE")?;
@@ -107,6 +125,10 @@ impl Options {
                 }
                 "--cut-test-data" => options.action = Action::CutTestData,
                 "--help" => options.action = Action::Help,
+                "sweep" => options.sweep = true,
+                name if options.sweep && !name.starts_with('-') => {
+                    options.functions.push(name.into())
+                }
                 "all" => {
                     options.workloads.extend(WORKLOADS);
                     options.studies = STUDIES.to_vec();
@@ -117,9 +139,11 @@ impl Options {
                 },
             }
         }
-        if options.workloads.is_empty() && options.studies.is_empty() {
+        if options.workloads.is_empty() && options.studies.is_empty() && !options.sweep {
             options.workloads.extend(WORKLOADS);
         }
+        options.sweep |= options.workloads.contains(&SWEEP);
+        options.workloads.retain(|&number| number != SWEEP);
         options.workloads.sort_unstable();
         options.workloads.dedup();
         Ok(options)

@@ -8,6 +8,7 @@ use crate::case::Target;
 
 use crate::cluster::{Cluster, SETTINGS};
 use crate::data::cache;
+use crate::options::Options;
 use crate::race::{Heat, Measured, Outcome, Samples, Stop};
 use crate::support::Sql;
 use crate::system::System;
@@ -25,11 +26,16 @@ pub struct Report {
 
 impl Report {
     pub fn new(cluster: &Cluster, name: &str) -> Report {
-        let folder = (cluster.options.out.clone()).unwrap_or_else(|| cache().join("results"));
+        let preface = format!("{}\n\n{LEGEND}", circumstances(cluster));
+        Report::starting(&cluster.options, name, preface)
+    }
+
+    pub fn starting(options: &Options, name: &str, preface: String) -> Report {
+        let folder = (options.out.clone()).unwrap_or_else(|| cache().join("results"));
         fs::create_dir_all(&folder).unwrap();
         Report {
             file: folder.join(name).with_extension("md"),
-            text: format!("{}\n\n{LEGEND}\n", circumstances(cluster)),
+            text: preface + "\n",
             notes: Vec::new(),
             faults: Vec::new(),
         }
