@@ -179,7 +179,11 @@ pub unsafe fn guard<T>(work: impl FnOnce() -> T) -> T {
     let unless_pending = || match catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => Some(result),
         Err(panic) if panic.is::<Pending>() => None,
-        Err(panic) => resume_unwind(panic),
+        Err(panic) => {
+            // pgrx allocates to report a panic, where nothing would catch a failure.
+            IS_RAISING.store(true, Relaxed);
+            resume_unwind(panic)
+        }
     };
     // SAFETY: the caller vouches for the frames that the jump skips.
     unsafe { pgrx_extern_c_guard(unless_pending).unwrap_or_else(|| pg_re_throw()) }

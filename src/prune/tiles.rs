@@ -145,8 +145,10 @@ impl Tiles {
                 }
                 _ if self.tiles.len() >= self.max_tiles || self.credit <= 0 => break,
                 _ => {
-                    self.tiles[position] = self.tiles.len() as u32;
+                    // Growing can fail, and the tree outlives the error.
+                    let children = self.tiles.len() as u32;
                     self.tiles.extend([UNSEEN; 4]);
+                    self.tiles[position] = children;
                 }
             }
         }
