@@ -5,6 +5,7 @@ use std::io::Write;
 
 use crate::error::Result;
 use crate::geometry::limits;
+use crate::interrupt;
 
 /// Enough decimal places for every number to read back exactly.
 pub const ALL_DIGITS: i32 = 32;
@@ -28,6 +29,7 @@ pub(super) fn write_numbers(
 
 /// Makes room for a vertex or a kind's name, and the brackets around it.
 pub(super) fn make_room(out: &mut Vec<u8>) -> Result<()> {
+    interrupt::check();
     limits::check_text(out.len())?;
     limits::reserve(out, 256)
 }

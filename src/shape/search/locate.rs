@@ -215,6 +215,8 @@ impl Shape {
         let unit = point.unit();
         let mut inspect = |runs: Runs| {
             runs.each_overlapping(&Box3::between(unit, unit), |at| {
+                // Any number of edges may pass through the point.
+                crate::interrupt::check();
                 runs.with(at, |run| {
                     touched.extend(run.edges().filter(|edge| edge.arc.holds(point)))
                 });
