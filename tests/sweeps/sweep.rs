@@ -106,19 +106,13 @@ impl Sweep {
         self.server.recover();
         self.db.reconnect();
         let log = self.server.log();
-        let before = log
-            .rsplit_once("terminated by signal")
-            .unwrap_or_default()
-            .0;
-        let last_words = before
+        // What a dying process printed has no prefix.
+        let printed = log
             .lines()
             .rev()
-            .skip(1)
-            .take_while(|line| !line.starts_with("> "));
-        let last_words: String = last_words
-            .take(5)
-            .map(|line| format!("\n  {line:.200}"))
-            .collect();
+            .take(30)
+            .filter(|line| !line.starts_with(['>', '\t']));
+        let last_words: String = printed.map(|line| format!("\n  {line:.200}")).collect();
         self.fault(format!("{case}: the server crashed{last_words}"));
     }
 
