@@ -279,3 +279,17 @@ fn postgis_answers_until_the_companion_is_updated() {
     assert_eq!(db.text("EXECUTE met"), "0");
     assert!(db.explain("EXECUTE met").contains("Index Cond"));
 }
+
+#[test]
+fn a_small_polygon_is_the_same_for_each_row_of_a_sequential_scan() {
+    let Some(mut db) = accelerated() else { return };
+    db.run(
+        "CREATE TABLE zones (id int, g geography); CREATE INDEX ON zones USING atoll ((g::geodetic));
+         INSERT INTO zones VALUES (1, 'POINT(1 1)'), (2, 'POLYGON((10 10,12 10,12 12,10 10))'),
+           (3, 'POLYGON((30 30,34 30,34 34,30 30))'), (4, 'POINT(1 1)');
+         SET enable_indexscan = off; SET enable_bitmapscan = off",
+    );
+    let query =
+        "SELECT id FROM zones WHERE ST_Intersects(g, 'POLYGON((0 0,2 0,2 2,0 2,0 0))'::geography)";
+    assert_eq!(db.column::<i32>(query), [1, 4]);
+}

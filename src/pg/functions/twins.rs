@@ -12,6 +12,7 @@ use crate::pg::call::Call;
 use crate::pg::nodes::{allocate, as_call, members};
 use crate::pg::query::condition::{Test, holds};
 use crate::pg::query::twin::{Callee, Referral, Request, Twin};
+use crate::pg::value::plain_form;
 use crate::query;
 
 /// An argument as PostGIS stores it, and what came of it.
@@ -80,7 +81,9 @@ impl Site {
                     .for_each(|copy| pg_sys::pfree(copy.cast_mut_ptr())),
                 None => {}
             }
+            // An expanded datum is only a pointer to memory that ends with the row.
             let keep = |datum| {
+                let datum = plain_form(datum);
                 let copy = pg_sys::MemoryContextAlloc(self.memory, bytes(datum).len()).cast::<u8>();
                 copy.copy_from_nonoverlapping(bytes(datum).as_ptr(), bytes(datum).len());
                 Datum::from(copy)
