@@ -293,3 +293,26 @@ fn a_small_polygon_is_the_same_for_each_row_of_a_sequential_scan() {
         "SELECT id FROM zones WHERE ST_Intersects(g, 'POLYGON((0 0,2 0,2 2,0 2,0 0))'::geography)";
     assert_eq!(db.column::<i32>(query), [1, 4]);
 }
+
+#[test]
+fn a_row_that_leaves_a_partial_index_while_it_is_awaited_raises_no_error() {
+    let Some(mut db) = accelerated() else { return };
+    db.run(
+        "DROP INDEX ours; CREATE INDEX ON places USING atoll ((g::geodetic)) WHERE kind < 9;
+         UPDATE places SET g = 'POINT(9 9)' WHERE id = 1; ANALYZE places; SET enable_bitmapscan = off",
+    );
+    let (mut writer, mut watcher) = (db.connect(), db.connect());
+    writer.run(&format!(
+        "BEGIN; UPDATE places SET kind = 9, g = {REFUSED} WHERE id = 1"
+    ));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let is_awaited = "SELECT EXISTS (SELECT FROM pg_stat_activity
+                              WHERE datname = current_database() AND wait_event_type = 'Lock')";
+            support::wait_until("the reader waits", || watcher.value(is_awaited));
+            writer.run("COMMIT");
+        });
+        let query = "SELECT id FROM places WHERE kind < 9 AND ST_DWithin(g, 'POINT(9 9)'::geography, 10) FOR UPDATE";
+        assert_eq!(db.text(query), "");
+    });
+}

@@ -121,6 +121,14 @@ impl Offer {
                 == 1
     }
 
+    /// Whether the executor may test a row's newer version against the index condition. That version
+    /// may have left a partial index, and be one that the key's cast refuses.
+    unsafe fn may_recheck(&self) -> bool {
+        // SAFETY: see the type.
+        let query = unsafe { &*(*self.root).parse };
+        query.commandType != pg_sys::CmdType::CMD_SELECT || !query.rowMarks.is_null()
+    }
+
     /// Finds the calls in a clause, or in the arms of its `OR`.
     unsafe fn note_conditions(&mut self, node: *mut Node) {
         // SAFETY: see the type. A node's tag says which struct it is.
@@ -155,6 +163,7 @@ impl Offer {
             let (operator, maker) = (Extension::Atoll.operator(c"@?", sides)?, condition_maker()?);
             let shapes = members(call.args).take(2);
             let keys: Vec<_> = (shapes.flat_map(|shape| keys_for(self.rel, shape)))
+                .filter(|&(index, _)| (*index).indpred.is_null() || !self.may_recheck())
                 .map(|(_, key)| key)
                 .filter(|&key| self.may_run(key, operator, maker))
                 .collect();
