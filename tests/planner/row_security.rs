@@ -326,3 +326,18 @@ fn the_setting_uses_an_index_of_tenants_under_a_policy_and_shows_no_hidden_row()
     let shapes = "VALUES ('SRID=4269;POINT(0.5 50.5)'), ('POINT EMPTY'), ('POLYGON((-180 40, 0 40, 180 40, 180 60, 0 60, -180 60, -180 40))')";
     assert_hidden_rows_do_not_show(&mut db, &role, "geography", shapes, &queries);
 }
+
+#[test]
+fn a_parallel_workers_counters_tell_nothing() {
+    let (mut db, role) = guarded(support::database(), "geodetic", "g");
+    db.run(&format!(
+        "CREATE FUNCTION counters() RETURNS text LANGUAGE plpgsql PARALLEL SAFE
+           AS 'BEGIN RETURN atoll_stats()::text || atoll_cache_info()::text; END';
+         SELECT set_config(name, 'on', false) FROM pg_settings WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
+         SET enable_seqscan = off; SET ROLE {role}"
+    ));
+    let query = format!(
+        "SELECT counters() FROM (SELECT count(*) FROM pings WHERE ST_Intersects(g, {AREA})) AS met WHERE count > 0"
+    );
+    assert_eq!(db.text(&query), "(0,0,0,0,0,0)(0,0)");
+}

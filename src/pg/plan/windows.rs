@@ -28,7 +28,8 @@ unsafe extern "C-unwind" fn start(query: *mut QueryDesc, flags: i32) {
     // SAFETY: the server passes a query that is about to run, which has a plan once it has started.
     unsafe {
         guard(|| {
-            if reads_guarded_rows((*query).plannedstmt) {
+            // A parallel worker's copy of the plan has lost the mark, and nobody needs its counts.
+            if pg_sys::ParallelWorkerNumber >= 0 || reads_guarded_rows((*query).plannedstmt) {
                 tally::conceal();
             }
             let earlier = EARLIER_HOOK
