@@ -341,3 +341,19 @@ fn a_parallel_workers_counters_tell_nothing() {
     );
     assert_eq!(db.text(&query), "(0,0,0,0,0,0)(0,0)");
 }
+
+#[test]
+fn a_key_that_the_query_does_not_name_is_not_computed_for_a_hidden_row() {
+    let (mut db, role) = guarded(support::database(), "geodetic", "g");
+    db.run(&format!(
+        "CREATE FUNCTION secret(int) RETURNS int LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN $1; END';
+         REVOKE EXECUTE ON FUNCTION secret FROM PUBLIC;
+         INSERT INTO pings (tenant, g) VALUES (2, 'LINESTRING(10 10,12 12)');
+         DROP INDEX ours; CREATE INDEX ON pings USING atoll (g, secret(tenant));
+         SET enable_seqscan = off; SET enable_bitmapscan = off; SET ROLE {role}"
+    ));
+    let query =
+        "SELECT count(*) FROM pings WHERE ST_Intersects(g, 'LINESTRING(10 11,12 11)'::geodetic)";
+    assert!(db.explain(query).contains("Index Cond"));
+    assert_eq!(db.value::<i64>(query), 0);
+}

@@ -9,7 +9,9 @@ use pgrx::{pg_guard, pg_sys};
 
 use super::further::Values;
 use super::memory::Context;
+use super::scan_keys::column;
 use crate::pg::errors::{OrRaise, foreign, unwrapped, without_warnings};
+use crate::pg::nodes::{list_of, members};
 use crate::pg::value;
 use crate::rtree::{Key, RowId};
 use crate::sphere::Position;
@@ -118,6 +120,36 @@ pub unsafe fn begin_scan(
     }
 }
 
+/// The index's expressions, with NULL in place of each that the scan neither tests nor orders by.
+/// A fetched row may be hidden from this role, and an expression can raise a notice or an error.
+///
+/// # Safety
+/// The scan must have its keys, and `info` describe its index.
+unsafe fn needed_expressions(
+    scan: pg_sys::IndexScanDesc,
+    info: &pg_sys::IndexInfo,
+) -> *mut pg_sys::List {
+    // SAFETY: the scan has as many keys as it says, and the index an expression for each column 0.
+    unsafe {
+        let scan = &*scan;
+        // An ordered index-only scan takes the columns that it returns from the row.
+        if scan.xs_want_itup && scan.numberOfOrderBys > 0 {
+            return info.ii_Expressions;
+        }
+        let conditions = (0..scan.numberOfKeys as usize).map(|key| scan.keyData.add(key));
+        let orders = (0..scan.numberOfOrderBys as usize).map(|key| scan.orderByData.add(key));
+        let keys = conditions.chain(orders);
+        let places = (0..).filter(|&place| info.ii_IndexAttrNumbers[place] == 0);
+        let expressions = members::<pg_sys::Node>(info.ii_Expressions).zip(places);
+        list_of(expressions.map(|(expression, place)| {
+            match keys.clone().any(|key| column(&*key) == place) {
+                true => expression,
+                false => pg_sys::makeBoolConst(false, true),
+            }
+        }))
+    }
+}
+
 /// Fetches the rows that an index scan cannot settle from their entries.
 ///
 /// It has no `Drop`: after an error the server releases its pins and memory.
@@ -154,6 +186,7 @@ impl Rows {
             let info = pg_sys::BuildIndexInfo(index);
             let mut executor = null_mut();
             if !(*info).ii_Expressions.is_null() {
+                (*info).ii_Expressions = needed_expressions(scan, &*info);
                 executor = pg_sys::CreateExecutorState();
                 (*pg_sys::MakePerTupleExprContext(executor)).ecxt_scantuple = slot;
             }
