@@ -327,7 +327,10 @@ BEGIN
       SELECT tableoid, oid FROM pg_proc
       WHERE probin = '$libdir/atoll' AND substr(prosrc, 7) = ANY ('{
         buffer, buffer_with_segments, buffer_with_style, flat_wkb, flat_geojson,
-        simplify, snap_to_grid, max_distance, shortest_line, line_substring, line_merge, point_on_surface, convex_hull}'::text[])
+        intersection, union, difference, symmetric_difference, union_of_array, finish_union, unary_union, make_valid,
+        max_distance, hausdorff_distance, shortest_line, closest_point,
+        line_substring, line_merge, line_interpolate_point, line_interpolate_points, line_locate_point, segmentize,
+        simplify, snap_to_grid, point_on_surface, convex_hull, is_ring}'::text[])
       -- So has whatever is built on them: operators, aggregates, functions with parsed bodies, and views.
       UNION
       SELECT CASE WHEN rule.oid IS NULL THEN classid ELSE 'pg_class'::regclass::oid END, coalesce(rule.ev_class, objid)
