@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks the form of all Rust, shell and Python in the repository.
+# Checks the form of all Rust, C, shell and Python in the repository.
 source "$(dirname "$0")/lib.sh"
 find_server
 need_build_tools
@@ -11,6 +11,9 @@ if [ -f fuzz/Cargo.toml ]; then
   cargo fmt --check --manifest-path fuzz/Cargo.toml
   cargo clippy --all-targets --manifest-path fuzz/Cargo.toml --target-dir "$target" -- -D warnings
 fi
+
+cc -fsyntax-only -Wall -Wextra -Werror -D_GNU_SOURCE \
+  -isystem "$("$PG_CONFIG" --includedir-server)" tests/sweeps/probe.c
 
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources --source-path=SCRIPTDIR
 

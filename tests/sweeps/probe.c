@@ -20,8 +20,10 @@ PG_MODULE_MAGIC;
 /* Where atoll's library lies in memory. */
 static uintptr_t library_start, library_size;
 
-static int note_library(struct dl_phdr_info *object, size_t size, void *unused)
+static int note_library(struct dl_phdr_info *object, size_t size, void *data)
 {
+    (void) size;
+    (void) data;
     if (!strstr(object->dlpi_name, "/atoll.so"))
         return 0;
     library_start = object->dlpi_addr;
