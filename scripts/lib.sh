@@ -86,6 +86,16 @@ need_pip() {
   python3 -m pip --version &>/dev/null || install_packages python3-pip
 }
 
+# Takes a folder with a package-lock.json, named from the repository's root.
+need_npm_packages() {
+  need_commands node nodejs npm npm
+  if [ ! "$1/node_modules/.package-lock.json" -nt "$1/package-lock.json" ]; then
+    may_fetch "the npm packages of $1"
+    say "installing the npm packages of $1"
+    npm ci --prefix "$1" --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error >&2
+  fi
+}
+
 # Debian has one version of PostgreSQL. conda-forge has the others, with their headers.
 install_conda_server() {
   may_fetch "PostgreSQL $PG; name an installed one in PG_CONFIG instead"
