@@ -33,6 +33,7 @@ async function reply({ pathname, searchParams }) {
   if (/^\/maplibre-gl(-shared|-worker)?\.mjs$|^\/maplibre-gl\.css$/.test(pathname)) {
     return file(`node_modules/maplibre-gl/dist${pathname}`);
   }
+  if (pathname === "/page.mjs") return file("page.mjs");
   if (pathname === "/") return file("index.html");
 }
 
