@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks the form of all Rust, C, shell and Python in the repository.
+# Checks the form of all Rust, C, shell, Python and JavaScript in the repository.
 source "$(dirname "$0")/lib.sh"
 find_server
 need_build_tools
@@ -21,3 +21,10 @@ mapfile -t python < <(git ls-files '*.py')
 scripts/python.sh -m ruff check --no-cache "${python[@]}"
 scripts/python.sh -m ruff format --no-cache --check "${python[@]}"
 scripts/python.sh -m mypy --strict --ignore-missing-imports --cache-dir "$target/mypy" "${python[@]}"
+
+need_npm_packages examples/map
+(
+  cd examples/map
+  node_modules/.bin/eslint --max-warnings 0
+  node_modules/.bin/tsc --checkJs --strict --noEmit
+)

@@ -5,7 +5,13 @@ import { chromium } from "playwright-core";
 
 const [address, pictures] = process.argv.slice(2);
 const NOWHERE = "In none of the demo's countries";
-// For each view, where to click and what is there.
+/**
+ * For each view, where to click and what is there.
+ * @type {Record<string, {
+ *   view: [lon: number, lat: number, zoom: number],
+ *   clicks: [lon: number, lat: number, expected: string][],
+ * }>}
+ */
 const VIEWS = {
   finland: { view: [25.3, 61.3, 5.7], clicks: [[26.2, 62.6, "FIN"], [20, 61.5, NOWHERE]] },
   saimaa: { view: [28.2, 61.3, 10], clicks: [[28.2, 61.27, NOWHERE]] },
@@ -21,6 +27,7 @@ const browser = await chromium.launch({
 try {
   const page = await browser.newPage({ viewport: { width: 900, height: 560 } });
   page.setDefaultTimeout(300_000);
+  /** @type {string[]} */
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
@@ -31,17 +38,17 @@ try {
 
   for (const [name, { view, clicks }] of Object.entries(VIEWS)) {
     const layers = await page.evaluate(async ([lon, lat, zoom]) => {
-      await map.jumpTo({ center: [lon, lat], zoom }).once("idle");
-      return map.queryRenderedFeatures().map((feature) => feature.layer.id);
+      await window.map.jumpTo({ center: [lon, lat], zoom }).once("idle");
+      return window.map.queryRenderedFeatures().map((feature) => feature.layer.id);
     }, view);
     if (name === "finland") assert.deepEqual(new Set(layers), new Set(["countries", "lakes", "shores", "hexagons"]));
     if (pictures) await page.screenshot({ path: `${pictures}/${name}.png` });
 
     for (const [lon, lat, expected] of clicks) {
-      const [{ x, y }, drawn] = await page.evaluate((place) => {
-        const pixel = map.project(place);
-        const features = map.queryRenderedFeatures(pixel, { layers: ["countries"] });
-        return [pixel, features[0]?.properties.code];
+      const { x, y, drawn } = await page.evaluate(([lon, lat]) => {
+        const pixel = window.map.project([lon, lat]);
+        const features = window.map.queryRenderedFeatures(pixel, { layers: ["countries"] });
+        return { x: pixel.x, y: pixel.y, drawn: features[0]?.properties.code };
       }, [lon, lat]);
       assert.equal(drawn ?? NOWHERE, expected, `what is drawn at ${lon} ${lat}`);
       await page.mouse.click(x, y);

@@ -1,7 +1,14 @@
 // Draws the map in index.html, and asks for the country at a click.
 import * as maplibre from "./maplibre-gl.mjs";
 
+/**
+ * @template {"fill" | "line"} Type
+ * @param {string} id
+ * @param {Type} type
+ * @param {Extract<maplibre.LayerSpecification, { type: Type }>["paint"]} paint
+ */
 const layer = (id, type, paint) => ({ id, type, paint, source: "atoll", "source-layer": id });
+/** @type {maplibre.ExpressionSpecification} */
 const isLesotho = ["==", ["get", "code"], "LSO"];
 const map = new maplibre.Map({
   container: "map",
@@ -41,6 +48,7 @@ map.addControl(new maplibre.NavigationControl());
 
 map.on("click", async ({ lngLat }) => {
   const { lng, lat } = lngLat.wrap();
+  /** @type {string[]} */
   const codes = await (await fetch(`countries?lon=${lng}&lat=${lat}`)).json();
   const text = codes.join(", ") || "In none of the demo's countries";
   new maplibre.Popup({ closeButton: false }).setLngLat(lngLat).setText(text).addTo(map);
