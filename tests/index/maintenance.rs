@@ -71,7 +71,9 @@ fn concurrent_builds_miss_no_row_of_the_writers_beside_them() {
 
 #[test]
 fn hot_updates_add_no_entry_and_lose_no_row() {
-    let mut db = support::database();
+    // Another test's open transaction would keep old versions from being pruned, and fill the pages.
+    let server = support::Server::start(&[]);
+    let mut db = server.database();
     db.run("CREATE TABLE t (id serial, g geodetic) WITH (fillfactor = 20); CREATE INDEX t_g ON t USING atoll (g)");
     db.run(&insert("t", 2000, ANYTHING));
     for command in ["SELECT", "VACUUM t", "REINDEX INDEX t_g"] {
