@@ -22,7 +22,7 @@ RETURN (SELECT ST_MakeLine(spot(f, x + reach * cos(turn), y + reach * sin(turn))
 -- Small rings on a grid, within 0.6 of (x, 0) each way.
 CREATE FUNCTION rings(f frame, x float8, count int) RETURNS geodetic[] LANGUAGE sql IMMUTABLE
 RETURN ARRAY(SELECT ring(f, x + (i % side + 0.5) * 1.2 / side - 0.6, (i / side + 0.5) * 1.2 / side - 0.6, 0.4 / side, 9, 1)
-             FROM generate_series(0, count - 1) AS i, CAST(ceil(sqrt(count)) AS int) AS side);
+             FROM generate_series(0, count - 1) AS i, CAST(greatest(1, ceil(sqrt(count))) AS int) AS side);
 
 CREATE FUNCTION islands(shores geodetic[]) RETURNS geodetic LANGUAGE sql IMMUTABLE
 RETURN ST_Collect(ARRAY(SELECT ST_MakePolygon(shore) FROM unnest(shores) AS shore));
