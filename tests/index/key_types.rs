@@ -117,6 +117,9 @@ fn each_type_is_served_in_each_position() {
 #[test]
 fn text_follows_its_collation() {
     let mut db = support::database();
+    if !db.value::<bool>("SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')") {
+        return support::skip("this server was built without ICU");
+    }
     db.run(&format!(
         "CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
          CREATE TABLE t (id serial, k text COLLATE caseless, g geodetic);
