@@ -71,11 +71,13 @@ fn concurrent_builds_miss_no_row_of_the_writers_beside_them() {
 
 #[test]
 fn hot_updates_add_no_entry_and_lose_no_row() {
-    // Another test's open transaction would keep old versions from being pruned, and fill the pages.
-    let server = support::Server::start(&[]);
-    let mut db = server.database();
+    let mut db = support::database();
     db.run("CREATE TABLE t (id serial, g geodetic) WITH (fillfactor = 20); CREATE INDEX t_g ON t USING atoll (g)");
-    db.run(&insert("t", 2000, ANYTHING));
+    // The server stores a function's expanded result with a long header, and shortens that of a
+    // small one when the row is next copied. To an update, that would be a change of the key.
+    db.run("CREATE TABLE made (g geodetic)");
+    db.run(&insert("made", 2000, ANYTHING));
+    db.run("INSERT INTO t (g) TABLE made");
     for command in ["SELECT", "VACUUM t", "REINDEX INDEX t_g"] {
         db.run("UPDATE t SET id = id + 1");
         db.run(command);
